@@ -3,7 +3,7 @@
 
 PYTHON ?= python3
 PIP_FLAGS := --quiet --disable-pip-version-check
-SOURCE := $(shell find protocol exchange clients -type f -not -path '*/__pycache__/*')
+SOURCE := $(shell find aliases clients exchange protocol spreadbook -type f -not -path '*/__pycache__/*')
 PYTEST := pytest --numprocesses 4 --quiet
 
 .PHONY: demo test test-compiled lint clean
@@ -26,7 +26,7 @@ lint: .venv/installed
 	.venv/bin/lint-imports
 
 clean:
-	rm -rf .venv .venv-wheel dist *.egg-info
+	rm -rf .venv .venv-wheel dist aliases/*.egg-info
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -9,18 +9,34 @@ import os
 import shutil
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from setuptools import Distribution, Extension, setup
 
+FOLDERS = "clients", "exchange", "protocol"  # each installs under `spreadbook`
 # Modules that define msgspec Structs cannot be compiled.
 UNCOMPILED = {"__init__.py", "saved.py"}
 HOT_PATH = [
     "protocol/framing.py",
-    "exchange/venue.py",
-    "exchange/journal/index.py",
-    *sorted(str(p) for p in Path("exchange/engine").glob("*.py") if p.name not in UNCOMPILED),
+    "exchange/sequencing/venue.py",
+    "exchange/sequencing/index.py",
+    *sorted(str(p) for p in Path("exchange/engine").rglob("*.py") if p.name not in UNCOMPILED),
 ]
+
+
+def packages() -> list[str]:
+    found = [init.parent for folder in FOLDERS for init in Path(folder).rglob("__init__.py")]
+    return ["spreadbook", *sorted(".".join(("spreadbook", *each.parts)) for each in found)]
+
+
+def installed_view(scratch: str) -> Path:
+    """A copy of the source under its installed names, which are the ones that mypyc compiles in."""
+    package = Path(scratch, "view", "spreadbook")
+    for folder in FOLDERS:
+        shutil.copytree(folder, package / folder)
+    (package / "__init__.py").touch()
+    return package.parent
 
 
 def has_compiler(scratch: str) -> bool:
@@ -39,18 +55,21 @@ def has_compiler(scratch: str) -> bool:
 
 
 def extensions(scratch: str) -> list[Extension]:
+    if sys.platform == "win32":  # only the client library runs there
+        return []
     if "bdist_wheel" not in sys.argv or os.environ.get("SPREADBOOK_PURE") == "1":
         return []
     if not has_compiler(scratch):
         return []
     from mypyc.build import mypycify
 
-    modules = mypycify(
-        ["--config-file=", f"--cache-dir={scratch}/mypy", *HOT_PATH],
-        group_name="exchange.compiled",
-        target_dir=f"{scratch}/c",
-        debug_level="0",
-    )
+    with chdir(installed_view(scratch)):
+        modules = mypycify(
+            ["--config-file=", *(f"spreadbook/{path}" for path in HOT_PATH)],
+            group_name="spreadbook.compiled",
+            target_dir=f"{scratch}/c",
+            debug_level="0",
+        )
     for module in modules:
         # So that the compiler may inline our functions into each other.
         module.extra_compile_args = [*module.extra_compile_args, "-fvisibility=hidden"]
@@ -59,4 +78,8 @@ def extensions(scratch: str) -> list[Extension]:
 
 scratch = tempfile.mkdtemp(prefix="spreadbook-build-")
 atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-setup(ext_modules=extensions(scratch), options={"build": {"build_base": f"{scratch}/build"}})
+setup(
+    packages=packages(),
+    ext_modules=extensions(scratch),
+    options={"build": {"build_base": f"{scratch}/build"}},
+)

@@ -1,14 +1,30 @@
-"""Spreadbook's client library. The names here are its public surface; see docs/clients.md."""
+"""The client library, in `api/`, and the programs that are built on it. It needs only `protocol`.
 
-from clients.blocking import BlockingOrder, BlockingRequest, BlockingSubscriber, BlockingTrader
-from clients.errors import ConnectionFailed, LoginRefused, OrderEnded
-from clients.floor import FloorOrder, Request
-from clients.orders import Cancellation, Fill, LegFill, Order, QuotesPulled
-from clients.shards import ShardedSubscriber, ShardedTrader
-from clients.subscriber import Subscriber
-from clients.trader import Trader
-from clients.views import Depth, Market, MarketRequest, PriceLevel, RestingOrder, Trade
-from protocol.reasons import Refusal
+These imports are absolute so that `import clients`, at the top of a checkout, finds the same
+objects as `import spreadbook` does.
+"""
+
+from spreadbook.clients.api.blocking import (
+    BlockingOrder,
+    BlockingRequest,
+    BlockingSubscriber,
+    BlockingTrader,
+)
+from spreadbook.clients.api.floor import FloorOrder, Request
+from spreadbook.clients.api.orders import Cancellation, Fill, LegFill, Order, QuotesPulled
+from spreadbook.clients.api.shards import ShardedSubscriber, ShardedTrader
+from spreadbook.clients.api.subscriber import Subscriber
+from spreadbook.clients.api.trader import Trader
+from spreadbook.clients.api.views import (
+    Depth,
+    Market,
+    MarketRequest,
+    PriceLevel,
+    RestingOrder,
+    Trade,
+)
+from spreadbook.clients.connection.errors import ConnectionFailed, LoginRefused, OrderEnded
+from spreadbook.protocol.reasons import Refusal
 
 __all__ = [
     "BlockingOrder",

@@ -1,7 +1,3 @@
-"""`python -m exchange` is the `spreadbook` command."""
+"""`python -m exchange`, at the top of a checkout. Elsewhere it is `aliases/exchange.py`."""
 
-import sys
-
-from exchange.cli.main import main
-
-sys.exit(main())
+import spreadbook.__main__  # noqa: F401

@@ -9,25 +9,28 @@ import gc
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Final
 
-from exchange.closing import DailyClose
-from exchange.config import Config
-from exchange.engine.accounts import SYSTEM
-from exchange.engine.engine import COMPILED
-from exchange.errors import UserError
-from exchange.gateway.gateway import Gateway
-from exchange.journal.interface import Journal, SharedJournal
-from exchange.journal.recovery import recover, replay_checked
-from exchange.journal.snapshots import Snapshots
-from exchange.log import log
-from exchange.monitoring.http import Monitor
-from exchange.monitoring.metrics import Metrics
-from exchange.publisher import Publisher
-from exchange.reconcile import changes, refuse_removals
-from exchange.sequencer import Sequencer
-from protocol.folder import CONFIG_FILE
-from protocol.reports import Rejected
+from spreadbook.protocol.folder import CONFIG_FILE
+from spreadbook.protocol.reports import Rejected
+
+from .config.reading import Config
+from .engine.engine import COMPILED
+from .engine.state.accounts import SYSTEM
+from .gateway.gateway import Gateway
+from .journal.interface import Journal, SharedJournal
+from .marketdata.publisher import Publisher
+from .monitoring.http import Monitor
+from .monitoring.metrics import Metrics
+from .process.errors import UserError
+from .process.log import log
+from .sequencing.closing import DailyClose
+from .sequencing.reconcile import changes, refuse_removals
+from .sequencing.recovery import recover, replay_checked
+from .sequencing.sequencer import Sequencer
+from .sequencing.snapshots.helper import snapshot_in_helper
+from .sequencing.snapshots.schedule import Snapshots, TakeSnapshot
 
 _STALLED_SECONDS: Final = 2
 _FOLLOWING: Final = "this server follows, and its leader takes the orders"
@@ -49,11 +52,18 @@ class Server:
     snapshots: Snapshots
 
     def __init__(
-        self, config: Config, journal: Journal, clock: Callable[[], int] = time.time_ns
+        self,
+        config: Config,
+        journal: Journal,
+        clock: Callable[[], int] = time.time_ns,
+        take_snapshot: TakeSnapshot | None = None,
     ) -> None:
         self.config = config
         self.journal = journal
         self.clock = clock
+        self._take_snapshot = take_snapshot or partial(
+            snapshot_in_helper, config.folder, config.nats
+        )
         self.monitor = Monitor(config, self._why_not_ready)
         self._shared = journal if isinstance(journal, SharedJournal) else None
         self._state = "recovering"  # empty while it trades
@@ -95,7 +105,9 @@ class Server:
         venue, snapshot_at = await recover(self.journal)
         self.sequencer = Sequencer(venue, self.journal, self.clock)
         self.gateway = Gateway(self.config, self.sequencer, Publisher(self.sequencer))
-        self.snapshots = Snapshots(self.sequencer, self.config.journal.snapshot_every, snapshot_at)
+        self.snapshots = Snapshots(
+            self.sequencer, self.config.journal.snapshot_every, snapshot_at, self._take_snapshot
+        )
         self.gateway.why_closed = self._why_closed
         await self.gateway.bind()
         self._check_listings()

@@ -6,9 +6,9 @@ from typing import Final
 from msgspec import DecodeError
 from msgspec.msgpack import Decoder, Encoder
 
-from protocol.commands import Command, Numbered
-from protocol.feed import FeedEvent, Subscribe
-from protocol.reports import Report, Welcome
+from .commands import Command, Numbered
+from .feed import FeedEvent, Subscribe
+from .reports import Report, Welcome
 
 MALFORMED: Final = (DecodeError, UnicodeDecodeError, RecursionError)
 """What decoding raises when the bytes are not the message that they should be."""

@@ -6,8 +6,8 @@ must not trade with part of its instructions ignored, and nothing can nest deepe
 
 from msgspec import Struct
 
-from protocol.settings import ClassSettings, Participant
-from protocol.terms import Capacity, Instrument, Side, Stp, TimeInForce
+from .settings import ClassSettings, Participant
+from .terms import Capacity, Instrument, Side, Stp, TimeInForce
 
 
 class Numbered(Struct, array_like=True, forbid_unknown_fields=True, gc=False):

@@ -6,8 +6,8 @@ events come in runs, each closed by a `Mark`.
 
 from msgspec import Struct
 
-from protocol.settings import ClassSettings
-from protocol.terms import Instrument, Legs, Side, Source
+from .settings import ClassSettings
+from .terms import Instrument, Legs, Side, Source
 
 
 class Subscribe(Struct, array_like=True, forbid_unknown_fields=True, tag=70):

@@ -8,7 +8,7 @@ compiled with the engine.
 from collections.abc import Sequence
 from typing import Final
 
-from protocol.codec import encode
+from .codec import encode
 
 LOGIN: Final = 0x4C  # L
 LOGIN_ACCEPTED: Final = 0x41  # A

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final
 
-from protocol.framing import LOGIN, LOGIN_ACCEPTED, FramingError, packet
+from .framing import LOGIN, LOGIN_ACCEPTED, FramingError, packet
 
 USER_BYTES: Final = 6
 PASSWORD_BYTES: Final = 10

@@ -1,6 +1,6 @@
 """The named strategies of Rule 6.91(a). Legs come in canonical order."""
 
-from protocol.symbols import Option
+from .symbols import Option
 
 NAMES = (
     "spread",

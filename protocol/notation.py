@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from protocol.prices import format_price
-from protocol.reasons import quoted
-from protocol.symbols import ROOT, is_option, parse_option
-from protocol.terms import Instrument, Leg
+from .prices import format_price
+from .reasons import quoted
+from .symbols import ROOT, is_option, parse_option
+from .terms import Instrument, Leg
 
 # The inner dash is a symbol's own, as in +-SPY261218C600.5.
 _LEG = re.compile(r"([+-]?)\s*(?:(\d{1,18})\s*\*\s*)?(-?[^\s*+-][^*+]*)", re.ASCII)

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import Final
 
-from protocol.reasons import quoted
+from .reasons import quoted
 
 DOLLAR: Final = 10_000
 

@@ -6,11 +6,11 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from protocol.notation import format_instrument
-from protocol.prices import format_price
-from protocol.reports import ComplexFilled
-from protocol.settings import SECOND
-from protocol.trades import leg_prints
+from .notation import format_instrument
+from .prices import format_price
+from .reports import ComplexFilled
+from .settings import SECOND
+from .trades import leg_prints
 
 _PRICES = {"price", "bid", "offer", "tick", "leg_tick", "price_check"}
 _TIMES = {"time", "lapses_at", "ends_at"}

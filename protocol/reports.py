@@ -6,7 +6,7 @@ causes carry the same `time` (nanoseconds since 1970), and no two commands share
 
 from msgspec import Struct
 
-from protocol.terms import Capacity, Instrument, Origin, Side, Source, TimeInForce
+from .terms import Capacity, Instrument, Origin, Side, Source, TimeInForce
 
 
 class Timed(Struct, array_like=True, gc=False):
@@ -36,7 +36,7 @@ class Rejected(Answer, tag=41):
 
 
 class Replaced(Answer, tag=42):
-    """The answer to a replace, or with number 0, news that a broker has released the order."""
+    """The answer to a replace, or with number 0, notice that a broker has released the order."""
 
     order_id: int
     ref: int  # a new one if the order lost its place
@@ -46,7 +46,7 @@ class Replaced(Answer, tag=42):
 
 
 class Cancelled(Answer, tag=43):
-    """The answer to a cancel, or with number 0, news of one that was not asked for."""
+    """The answer to a cancel, or with number 0, notice of one that was not asked for."""
 
     order_id: int
     quantity: int  # what was open

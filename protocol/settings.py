@@ -11,12 +11,12 @@ from typing import Any, Final, Literal
 
 from msgspec import Struct
 
-from protocol.limits import MAX_PRICE
-from protocol.naming import NAMES
-from protocol.prices import DOLLAR, parse_price
-from protocol.reasons import quoted
-from protocol.symbols import ROOT
-from protocol.terms import Role
+from .limits import MAX_PRICE
+from .naming import NAMES
+from .prices import DOLLAR, parse_price
+from .reasons import quoted
+from .symbols import ROOT
+from .terms import Role
 
 TICK_BREAK: Final = 3 * DOLLAR
 SECOND: Final = 1_000_000_000  # times and durations are nanoseconds

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from math import gcd
 from typing import NamedTuple
 
-from protocol.limits import FEW_LEGS, MAX_LEGS, MAX_RATIO, MAX_RATIO_OF_MANY_LEGS
-from protocol.naming import name_options
-from protocol.reasons import refuse
-from protocol.symbols import ROOT, Option, parse_option
-from protocol.terms import Legs
+from .limits import FEW_LEGS, MAX_LEGS, MAX_RATIO, MAX_RATIO_OF_MANY_LEGS
+from .naming import name_options
+from .reasons import refuse
+from .symbols import ROOT, Option, parse_option
+from .terms import Legs
 
 SHARES_PER_CONTRACT = 100
 

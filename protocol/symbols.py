@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from protocol.prices import DOLLAR
-from protocol.reasons import quoted
+from .prices import DOLLAR
+from .reasons import quoted
 
 ROOT = re.compile(r"[A-Z][A-Z0-9]{0,5}")
 _PER_MILL = DOLLAR // 1000  # OSI counts strikes in thousandths of a dollar

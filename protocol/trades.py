@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from protocol.reports import Fill, Filled
-from protocol.terms import Side
+from .reports import Fill, Filled
+from .terms import Side
 
 
 class Party(NamedTuple):

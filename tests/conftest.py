@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from exchange.engine.engine import COMPILED
+from spreadbook.exchange.engine.engine import COMPILED
 from support.servers import Venue
 
 

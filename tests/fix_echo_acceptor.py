@@ -12,17 +12,17 @@ from contextlib import suppress
 from pathlib import Path
 
 try:
-    import exchange  # noqa: F401
+    import spreadbook  # noqa: F401
 except ImportError:  # nothing is installed, so use the source beside this file
     sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from exchange.fix.message import Sent
-from exchange.fix.session.dictionary import HEADER, INSTRUMENT, LAYOUTS, message_layout
-from exchange.fix.session.logon import NotALogon, read_logon
-from exchange.fix.session.resend import Resend
-from exchange.fix.session.session import Session
-from exchange.fix.session.wire import Framer, Garbled, TooLong
-from exchange.fix.tags import Tag
+from spreadbook.exchange.fix.message import Sent
+from spreadbook.exchange.fix.session.dictionary import HEADER, INSTRUMENT, LAYOUTS, message_layout
+from spreadbook.exchange.fix.session.logon import NotALogon, read_logon
+from spreadbook.exchange.fix.session.resend import Resend
+from spreadbook.exchange.fix.session.session import Session
+from spreadbook.exchange.fix.session.wire import Framer, Garbled, TooLong
+from spreadbook.exchange.fix.tags import Tag
 
 SECURITY_DEFINITION = message_layout(f"320! 322! 323! {INSTRUMENT} 15 336 625 58 354 355")
 

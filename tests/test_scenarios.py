@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from clients.scenario.parser import parse_scenario
-from exchange.harness.runner import Runner
+from spreadbook.clients.scenario.parser import parse_scenario
+from spreadbook.exchange.sandbox.scenario_runner import Runner
 
 FILES = sorted(Path(__file__).with_name("scenarios").glob("*.scn"))
 

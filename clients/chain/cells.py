@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from clients.chain.sheets import Numeric
-from protocol.limits import MAX_PRICE
-from protocol.prices import DOLLAR
-from protocol.reasons import quoted
-from protocol.symbols import ROOT
+from spreadbook.protocol.limits import MAX_PRICE
+from spreadbook.protocol.prices import DOLLAR
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.symbols import ROOT
+
+from .sheets import Numeric
 
 _NOTHING = re.compile(r"[-\u2014.]*|[#<]?n[/.]?a[.>]?|nan|null|none|\\n|<empty>|#n/a n/a")
 

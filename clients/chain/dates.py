@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
-from protocol.reasons import quoted
+from spreadbook.protocol.reasons import quoted
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME_OF_DAY = re.compile(r"(?:(?<=\d)t|[ ,]+(?:at |@ )?)(\d\d?):(\d\d)(?::(\d\d))?(.*)")

@@ -8,8 +8,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from clients.chain.dates import Dates
-from protocol.symbols import ROOT, Option, parse_option
+from spreadbook.protocol.symbols import ROOT, Option, parse_option
+
+from .dates import Dates
 
 _STRIKE = r"\$?(?P<strike>\d{1,5}(?:\.\d+)?)"
 _KIND = r"(?P<kind>C|P)(?:ALL|UT)?"

@@ -4,10 +4,11 @@ import csv
 import io
 import re
 
-from clients.chain.labels import is_header
-from clients.chain.sheets import Row, Sheet, clean
-from clients.chain.workbooks import read_workbook
-from protocol.text import decode_text
+from spreadbook.protocol.text import decode_text
+
+from .labels import is_header
+from .sheets import Row, Sheet, clean
+from .workbooks import read_workbook
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook; save it as .xlsx or CSV",

@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from clients.chain.cells import read_kind
-from clients.chain.descriptions import read_symbol
+from .cells import read_kind
+from .descriptions import read_symbol
 
 _MEANINGS = {
     meaning: re.compile(pattern)

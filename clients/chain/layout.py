@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from clients.chain.cells import read_kind
-from clients.chain.descriptions import read_symbol
-from clients.chain.labels import read_label
-from clients.chain.sheets import Row
-from protocol.reasons import quoted
-from protocol.symbols import Option, is_option
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.symbols import Option, is_option
+
+from .cells import read_kind
+from .descriptions import read_symbol
+from .labels import read_label
+from .sheets import Row
 
 
 @dataclass

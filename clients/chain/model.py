@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import gcd
 from typing import NamedTuple
 
-from protocol.settings import ClassSettings
-from protocol.symbols import Option
+from spreadbook.protocol.settings import ClassSettings
+from spreadbook.protocol.symbols import Option
 
 _USUAL_TICKS = (500, 1_000), (100, 500), (100, 100)
 

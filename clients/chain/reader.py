@@ -4,18 +4,19 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from clients.chain.cells import Prices, is_number, read_kind
-from clients.chain.dates import Dates
-from clients.chain.descriptions import read_symbol
-from clients.chain.files import read_sheets
-from clients.chain.hints import Hints
-from clients.chain.labels import is_header
-from clients.chain.model import Chain
-from clients.chain.selection import of_date, of_expiry, of_underlying, one_each
-from clients.chain.sheets import Row, Sheet
-from clients.chain.table import Entry, Table
-from protocol.reasons import quoted
-from protocol.symbols import ROOT
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.symbols import ROOT
+
+from .cells import Prices, is_number, read_kind
+from .dates import Dates
+from .descriptions import read_symbol
+from .files import read_sheets
+from .hints import Hints
+from .labels import is_header
+from .model import Chain
+from .selection import of_date, of_expiry, of_underlying, one_each
+from .sheets import Row, Sheet
+from .table import Entry, Table
 
 __all__ = ["Hints", "read_chain"]
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from datetime import date
 
-from clients.chain.dates import Dates, time_of_day
-from clients.chain.model import Quoted, belongs
-from clients.chain.table import Entry
-from protocol.symbols import Option
+from spreadbook.protocol.symbols import Option
+
+from .dates import Dates, time_of_day
+from .model import Quoted, belongs
+from .table import Entry
 
 
 def of_underlying(entries: list[Entry], symbol: str, notes: list[str]) -> list[Entry]:

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from clients.chain.cells import Prices, is_nothing, is_number, read_kind, read_root
-from clients.chain.dates import Dates
-from clients.chain.descriptions import Named, read_symbol
-from clients.chain.hints import Hints
-from clients.chain.layout import Half, Layout
-from clients.chain.model import Quoted
-from clients.chain.sheets import Row, Sheet
-from protocol.prices import DOLLAR
-from protocol.reasons import quoted
-from protocol.symbols import Option
+from spreadbook.protocol.prices import DOLLAR
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.symbols import Option
+
+from .cells import Prices, is_nothing, is_number, read_kind, read_root
+from .dates import Dates
+from .descriptions import Named, read_symbol
+from .hints import Hints
+from .layout import Half, Layout
+from .model import Quoted
+from .sheets import Row, Sheet
 
 _STRIKE_LIMIT = 100_000 * DOLLAR
 _LIKE_A_SYMBOL = re.compile(r"\d{6}[CP]|[CP]\d{6}|\(\w+\d{4}[A-X]\d", re.IGNORECASE)

@@ -5,8 +5,9 @@ import warnings
 from datetime import datetime
 from typing import Any
 
-from clients.chain.sheets import Numeric, Row, Sheet, clean
-from protocol.text import decode_text
+from spreadbook.protocol.text import decode_text
+
+from .sheets import Numeric, Row, Sheet, clean
 
 _MAX_CELLS = 20_000_000  # of a sheet, blank ones included, since each has to be visited
 

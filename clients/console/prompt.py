@@ -1,4 +1,4 @@
-"""The console at a terminal: history, completion, and news printed above the line being typed."""
+"""The console at a terminal: history, completion, and reports above the line being typed."""
 
 import os
 import re
@@ -11,15 +11,15 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.history import FileHistory, InMemoryHistory
 from prompt_toolkit.patch_stdout import patch_stdout
 
-from clients.console.desk import Desk
-from clients.scenario.words import FLAGS
+from ..scenario.words import FLAGS
+from .player import Player
 
 HISTORY_FILE = ".console-history"
 
 
 class Words(Completer):
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, player: Player) -> None:
+        self._player = player
 
     def get_completions(self, document: Document, event: CompleteEvent) -> Iterator[Completion]:
         *before, word = document.text_before_cursor.lstrip().split(" ")
@@ -29,27 +29,29 @@ class Words(Completer):
                 yield Completion(choice, -len(stem))
 
     def _choices(self, before: list[str]) -> Iterable[str]:
-        desk, parser = self._desk, self._desk.parser
+        player, parser = self._player, self._player.parser
         if not before:
-            names = [*desk.folder.passwords(), *desk.cast.ids]
+            names = [*player.folder.passwords(), *player.names.ids]
             return dict.fromkeys([*parser.keywords, "help", "quit", *names])
         if len(before) == 1 and before[0] not in parser.keywords:
             return parser.verbs
         if "@" in " ".join(before) and before[1] != "quote":
             return ["market"] if before[-1] == "@" else FLAGS
-        return [*parser.names, *desk.books.classes, *desk.books.by_symbol]
+        return [*parser.names, *player.books.classes, *player.books.by_symbol]
 
 
-async def typed_lines(desk: Desk) -> AsyncIterator[str]:
-    path = desk.folder.path / HISTORY_FILE
+async def typed_lines(player: Player) -> AsyncIterator[str]:
+    path = player.folder.path / HISTORY_FILE
     session: PromptSession[str] = PromptSession(
         "spreadbook> ",
         history=FileHistory(path) if os.access(path.parent, os.W_OK) else InMemoryHistory(),
-        completer=Words(desk),
+        completer=Words(player),
         complete_while_typing=False,
         auto_suggest=AutoSuggestFromHistory(),
     )
-    print(f"{len(desk.books.series)} series are listed. Tab completes, help helps, Ctrl-D leaves.")
+    print(
+        f"{len(player.books.series)} series are listed. Tab completes, help helps, Ctrl-D leaves."
+    )
     while True:
         try:
             with patch_stdout():

@@ -1,4 +1,4 @@
-"""The console's loop: lines from a pipe or a prompt go to the desk, until there are no more."""
+"""The console's loop: lines from a pipe or a prompt go to the player, until there are no more."""
 
 import asyncio
 import codecs
@@ -8,9 +8,10 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from io import FileIO
 
-from clients.console.desk import Desk
-from clients.errors import ConnectionFailed
-from protocol.text import decode_text
+from spreadbook.protocol.text import decode_text
+
+from ..connection.errors import ConnectionFailed
+from .player import Player
 
 HELP = """\
 A line's first word names an order, and its part before any dot names the participant.
@@ -37,10 +38,10 @@ A line's first word names an order, and its part before any dot names the partic
   help, quit"""
 
 
-async def converse(desk: Desk, lines: AsyncIterator[str]) -> int:
+async def converse(player: Player, lines: AsyncIterator[str]) -> int:
     """Gives an exit status: 2 if a line could not be read, and 1 if one could not be sent."""
     status = 0
-    news = asyncio.create_task(desk.relay_news())
+    relaying = asyncio.create_task(player.relay_reports())
     try:
         async for line in lines:
             word = line.strip().lower()
@@ -49,10 +50,10 @@ async def converse(desk: Desk, lines: AsyncIterator[str]) -> int:
             if word in ("help", "?") or word.startswith("help "):
                 print(HELP, flush=True)
             else:
-                status = max(status, await _perform(desk, line))
+                status = max(status, await _perform(player, line))
     finally:
-        news.cancel()
-        await desk.close()
+        relaying.cancel()
+        await player.close()
     return status
 
 
@@ -73,9 +74,9 @@ async def piped_lines() -> AsyncIterator[str]:
                 yield line
 
 
-async def _perform(desk: Desk, line: str) -> int:
+async def _perform(player: Player, line: str) -> int:
     try:
-        await desk.perform(line)
+        await player.perform(line)
     except (ValueError, ConnectionFailed) as error:
         print(f"spreadbook: {error}", file=sys.stderr, flush=True)
         return 2 if isinstance(error, ValueError) else 1

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from protocol import commands
-from protocol.terms import Instrument
+from spreadbook.protocol import commands
+from spreadbook.protocol.terms import Instrument
 
 
 @dataclass

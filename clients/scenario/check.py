@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from clients.scenario.parser import Line, ScenarioError
-from protocol.prices import format_price, parse_price
-from protocol.symbols import is_option, parse_option
+from spreadbook.protocol.prices import format_price, parse_price
+from spreadbook.protocol.symbols import is_option, parse_option
+
+from .parser import Line, ScenarioError
 
 _TRADE = re.compile(r"trade (.+) (\d+)@(\S+) (\S+) (\S+)")
 _KINDS = ("trade", "cancel", "reject", "floor", "pull", "book", "strategy")

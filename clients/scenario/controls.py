@@ -2,10 +2,17 @@
 
 from collections.abc import Callable
 
-from clients.scenario.actions import Action, Send
-from clients.scenario.words import match_words, read_settings, read_side
-from protocol import commands
-from protocol.settings import PARTICIPANT_WORDS, PROTECTION_WORDS, SECOND, Participant, read_words
+from spreadbook.protocol import commands
+from spreadbook.protocol.settings import (
+    PARTICIPANT_WORDS,
+    PROTECTION_WORDS,
+    SECOND,
+    Participant,
+    read_words,
+)
+
+from .actions import Action, Send
+from .words import match_words, read_settings, read_side
 
 
 def _one_word(rest: str, usage: str) -> str:

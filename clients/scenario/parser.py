@@ -5,9 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
-from clients.scenario import controls
-from clients.scenario.actions import Action, Query, Send, Wait
-from clients.scenario.words import (
+from spreadbook.protocol import commands
+from spreadbook.protocol.codec import encode
+from spreadbook.protocol.limits import MAX_FRAME_BYTES
+from spreadbook.protocol.notation import parse_instrument
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.settings import parse_class, parse_duration, unknown
+from spreadbook.protocol.symbols import is_option, parse_option
+from spreadbook.protocol.terms import Instrument, Side
+
+from . import controls
+from .actions import Action, Query, Send, Wait
+from .words import (
     FLAGS,
     match_words,
     read_count,
@@ -17,14 +26,6 @@ from clients.scenario.words import (
     read_side,
     read_size_and_price,
 )
-from protocol import commands
-from protocol.codec import encode
-from protocol.limits import MAX_FRAME_BYTES
-from protocol.notation import parse_instrument
-from protocol.reasons import quoted
-from protocol.settings import parse_class, parse_duration, unknown
-from protocol.symbols import is_option, parse_option
-from protocol.terms import Instrument, Side
 
 _ID_BYTES = 32  # room for the number and ids that a command is yet to be given
 _NAME = re.compile(r"\w[\w-]*(\.[\w.-]+)?")

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from protocol.prices import parse_price
-from protocol.reasons import quoted
-from protocol.settings import one_of
-from protocol.terms import Side
+from spreadbook.protocol.prices import parse_price
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.settings import one_of
+from spreadbook.protocol.terms import Side
 
 _HUGE = 1 << 62  # any number beyond it is sent as this, for the engine to refuse as usual
 

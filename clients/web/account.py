@@ -3,14 +3,15 @@
 from heapq import nsmallest
 from itertools import islice
 
-from clients.books import Books
-from clients.web.blotter import Blotter, OwnOrder
-from clients.web.market import middle
-from clients.web.tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
-from protocol import reports
-from protocol.strategy import SHARES_PER_CONTRACT
-from protocol.terms import Instrument
-from protocol.trades import leg_prints
+from spreadbook.protocol import reports
+from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
+from spreadbook.protocol.terms import Instrument
+from spreadbook.protocol.trades import leg_prints
+
+from ..connection.books import Books
+from .blotter import Blotter, OwnOrder
+from .market import middle
+from .tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
 
 _ENDINGS = {
     "requested": "cancelled",

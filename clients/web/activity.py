@@ -3,11 +3,12 @@
 from collections.abc import Container
 from itertools import islice
 
-from clients.books import Books, RunningRequest
-from clients.web.market import Market, Print
-from clients.web.tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
-from protocol.feed import OrderAdded
-from protocol.settings import SECOND
+from spreadbook.protocol.feed import OrderAdded
+from spreadbook.protocol.settings import SECOND
+
+from ..connection.books import Books, RunningRequest
+from .market import Market, Print
+from .tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
 
 
 def activity_tables(market: Market, mine: Container[int], now: int) -> Tables:

@@ -3,9 +3,10 @@
 from collections import Counter, deque
 from dataclasses import dataclass
 
-from clients.web.tables import MOST_ROWS
-from protocol import reports
-from protocol.trades import leg_prints
+from spreadbook.protocol import reports
+from spreadbook.protocol.trades import leg_prints
+
+from .tables import MOST_ROWS
 
 _FINISHED_KEPT = 50
 

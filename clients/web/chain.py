@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from clients.books import SeriesBook
-from clients.web.market import Market, Strikes, middle
-from clients.web.tables import Row, Table, Tables, lone, price_text, strike_text
+from ..connection.books import SeriesBook
+from .market import Market, Strikes, middle
+from .tables import Row, Table, Tables, lone, price_text, strike_text
 
 _CENT = 100
 

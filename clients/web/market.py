@@ -4,11 +4,12 @@ from collections import deque
 from datetime import date
 from typing import NamedTuple
 
-from clients.books import SeriesBook
-from clients.feed import Feed
-from protocol import feed
-from protocol.symbols import parse_option
-from protocol.terms import Instrument
+from spreadbook.protocol import feed
+from spreadbook.protocol.symbols import parse_option
+from spreadbook.protocol.terms import Instrument
+
+from ..connection.books import SeriesBook
+from ..connection.feed import Feed
 
 Strikes = dict[int, dict[str, SeriesBook]]  # the call and the put, by strike
 

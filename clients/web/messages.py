@@ -5,8 +5,8 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.json import Decoder
 
-from protocol.limits import MAX_LEGS, MAX_RATIO
-from protocol.terms import Capacity, Side, TimeInForce
+from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO
+from spreadbook.protocol.terms import Capacity, Side, TimeInForce
 
 _Leg = tuple[Annotated[str, Meta(max_length=64)], Annotated[int, Meta(ge=-MAX_RATIO, le=MAX_RATIO)]]
 _Legs = Annotated[tuple[_Leg, ...], Meta(max_length=MAX_LEGS)]

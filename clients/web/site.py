@@ -11,14 +11,15 @@ from pathlib import Path
 from aiohttp import WSCloseCode, web
 from aiohttp.typedefs import Handler
 
-from clients.errors import ConnectionFailed
-from clients.feed import Feed
-from clients.folder import Folder, join_address
-from clients.web.desks import Desks
-from clients.web.guards import HEADERS, is_our_host, is_our_origin
-from clients.web.market import Market
-from clients.web.tab import Tab
-from protocol.folder import DEFAULT_HOST
+from spreadbook.protocol.folder import DEFAULT_HOST
+
+from ..connection.errors import ConnectionFailed
+from ..connection.feed import Feed
+from ..connection.folder import Folder, join_address
+from .guards import HEADERS, is_our_host, is_our_origin
+from .market import Market
+from .sessions import Sessions
+from .tab import Tab
 
 MOST_TABS = 200
 _MESSAGE_BYTES = 16_384
@@ -32,10 +33,12 @@ _REACHED_AT = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
 
 
 class Site:
-    def __init__(self, market: Market, desks: Desks, names: Sequence[str], address: str) -> None:
+    def __init__(
+        self, market: Market, sessions: Sessions, names: Sequence[str], address: str
+    ) -> None:
         self.address = address
         self.market = market
-        self.desks = desks
+        self.sessions = sessions
         self.tabs: set[Tab] = set()
         self._names = {name.lower() for name in names}
         # Read once, so that no request's path ever reaches the disk.
@@ -55,7 +58,7 @@ class Site:
     async def keep(self) -> None:
         """Expire sign-ins until cancelled. Raises if the feed ends for good."""
         while self.market.feed.error is None:
-            await self.desks.expire({tab.token for tab in self.tabs}, time.monotonic())
+            await self.sessions.expire({tab.token for tab in self.tabs}, time.monotonic())
             await asyncio.sleep(1)
         raise ConnectionFailed(f"{self.market.feed.error}; start `spreadbook web` again")
 
@@ -82,7 +85,7 @@ class Site:
             timeout=1, heartbeat=30, max_msg_size=_MESSAGE_BYTES, compress=False
         )
         await socket.prepare(request)
-        tab = Tab(socket, self.market, self.desks)
+        tab = Tab(socket, self.market, self.sessions)
         self.tabs.add(tab)
         try:
             await tab.run()
@@ -108,13 +111,13 @@ async def open_site(
     visitor: str = "",
 ) -> AsyncIterator[Site]:
     """Serve the page. Anyone who reaches it may trade as `visitor`, if one is named."""
-    market, desks = Market(Feed.from_folder(folder)), Desks(folder, visitor)
+    market, sessions = Market(Feed.from_folder(folder)), Sessions(folder, visitor)
     address = f"{'https' if tls else 'http'}://{join_address(_REACHED_AT.get(host, host), port)}/"
-    site = Site(market, desks, [host, *names], address)
+    site = Site(market, sessions, [host, *names], address)
     runner = web.AppRunner(site.application(), access_log=None, shutdown_timeout=1)
     async with AsyncExitStack() as stack:
         await stack.enter_async_context(market.feed)
-        stack.push_async_callback(desks.aclose)
+        stack.push_async_callback(sessions.aclose)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         try:

@@ -4,24 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from itertools import count
 
-from clients.books import Books
-from clients.web.tables import (
-    Row,
-    Table,
-    Tables,
-    as_instrument,
-    as_legs,
-    label,
-    lone,
-    price_text,
-    strike_text,
-)
-from protocol.limits import MAX_LEGS, MAX_RATIO
-from protocol.notation import parse_instrument
-from protocol.reasons import Refusal, refuse
-from protocol.settings import ClassSettings
-from protocol.symbols import is_option, parse_option
-from protocol.terms import Instrument, Legs, Side
+from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO
+from spreadbook.protocol.notation import parse_instrument
+from spreadbook.protocol.reasons import Refusal, refuse
+from spreadbook.protocol.settings import ClassSettings
+from spreadbook.protocol.symbols import is_option, parse_option
+from spreadbook.protocol.terms import Instrument, Legs, Side
+
+from ..connection.books import Books
+from .tables import Row, Table, Tables, as_instrument, as_legs, label, lone, price_text, strike_text
 
 _SIDES: tuple[Side, Side] = "buy", "sell"
 _LEVELS = 20  # of each side

@@ -11,19 +11,20 @@ from contextlib import suppress
 from aiohttp import WSCloseCode, WSMsgType, web
 from msgspec import DecodeError, json
 
-from clients.errors import ConnectionFailed
-from clients.web import messages
-from clients.web.account import account_tables
-from clients.web.activity import activity_tables
-from clients.web.blotter import Blotter
-from clients.web.chain import chain_tables
-from clients.web.desks import Desks
-from clients.web.market import Market
-from clients.web.strategy import read_legs, strategy_tables
-from clients.web.tables import Row, Sent, Tables, lone
-from clients.web.trading import carry_out
-from protocol.reasons import Refusal
-from protocol.settings import SECOND
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.settings import SECOND
+
+from ..connection.errors import ConnectionFailed
+from . import messages
+from .account import account_tables
+from .activity import activity_tables
+from .blotter import Blotter
+from .chain import chain_tables
+from .market import Market
+from .sessions import Sessions
+from .strategy import read_legs, strategy_tables
+from .tables import Row, Sent, Tables, lone
+from .trading import carry_out
 
 FRAME_SECONDS = 0.1
 MOST_QUESTIONS = 64  # whose answers the page has yet to take
@@ -32,11 +33,11 @@ _NOBODY = Blotter()
 
 
 class Tab:
-    def __init__(self, socket: web.WebSocketResponse, market: Market, desks: Desks) -> None:
+    def __init__(self, socket: web.WebSocketResponse, market: Market, sessions: Sessions) -> None:
         self.socket = socket
         self.token = ""
         self._market = market
-        self._desks = desks
+        self._sessions = sessions
         self._watch = messages.Watch()
         self._sent = Sent()
         self._sent_at = 0.0
@@ -90,22 +91,22 @@ class Tab:
             case messages.Read(text=text):
                 return read_legs(self._market.books, text)
             case messages.SignIn(user=user, password=password):
-                return await self._become(await self._desks.sign_in(user, password))
+                return await self._become(await self._sessions.sign_in(user, password))
             case messages.Visit():
-                return await self._become(await self._desks.visit())
+                return await self._become(await self._sessions.visit())
             case messages.Resume(token=token):
-                return await self._become(token if self._desks.find(token) else "")
+                return await self._become(token if self._sessions.find(token) else "")
             case messages.SignOut():
                 return await self._become("")
-        desk = self._desks.find(self.token)
-        if desk is None:
+        session = self._sessions.find(self.token)
+        if session is None:
             raise ConnectionFailed("sign in to trade")
-        return await carry_out(desk, question)
+        return await carry_out(session, question)
 
     async def _become(self, token: str) -> str:
         old, self.token = self.token, token
         if old and old != token:
-            await self._desks.sign_out(old)
+            await self._sessions.sign_out(old)
         return token
 
     async def _send_frames(self) -> None:
@@ -134,16 +135,16 @@ class Tab:
 
     def _tables(self) -> Tables:
         market, watch, now = self._market, self._watch, time.time_ns()
-        desk = self._desks.find(self.token)
-        blotter = desk.blotter if desk else _NOBODY
+        session = self._sessions.find(self.token)
+        blotter = session.blotter if session else _NOBODY
         status: Row = {
             "feed": market.feed.connected,
             "halted": ", ".join(sorted(market.books.halted)),
-            "visitor": self._desks.visitor,
-            "user": desk.user if desk else "",
-            "trading": bool(desk and desk.connected),
-            "ended": str(desk.error or "") if desk else "",
-            "partial": bool(desk and desk.partial),
+            "visitor": self._sessions.visitor,
+            "user": session.user if session else "",
+            "trading": bool(session and session.connected),
+            "ended": str(session.error or "") if session else "",
+            "partial": bool(session and session.partial),
         }
         sources = market.version, watch, blotter, blotter.version, now // SECOND
         if sources == self._shown:

@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from protocol.notation import short_name
-from protocol.prices import format_price
-from protocol.terms import Instrument, Legs
+from spreadbook.protocol.notation import short_name
+from spreadbook.protocol.prices import format_price
+from spreadbook.protocol.terms import Instrument, Legs
 
 Row = dict[str, object]  # a table's rows all have the same fields, and sort by `rank`
 Table = dict[str, Row]

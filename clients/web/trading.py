@@ -2,23 +2,24 @@
 
 import re
 
-from clients.web import messages
-from clients.web.desks import Desk
-from clients.web.tables import as_instrument
-from protocol import commands
-from protocol.prices import parse_price
-from protocol.reasons import quoted
+from spreadbook.protocol import commands
+from spreadbook.protocol.prices import parse_price
+from spreadbook.protocol.reasons import quoted
+
+from . import messages
+from .sessions import WebSession
+from .tables import as_instrument
 
 
-async def carry_out(desk: Desk, instruction: messages.Instruction) -> str:
+async def carry_out(session: WebSession, instruction: messages.Instruction) -> str:
     """Gives the order's id, once the exchange has agreed."""
-    command = _command(desk, instruction)
-    await desk.command(command)
+    command = _command(session, instruction)
+    await session.command(command)
     return str(command.order_id)
 
 
 def _command(
-    desk: Desk, asked: messages.Instruction
+    session: WebSession, asked: messages.Instruction
 ) -> commands.NewOrder | commands.Cancel | commands.Replace:
     if isinstance(asked, messages.Cancel):
         return commands.Cancel(0, _whole(asked.order, "an order's id"))
@@ -26,7 +27,7 @@ def _command(
     if isinstance(asked, messages.Replace):
         return commands.Replace(0, _whole(asked.order, "an order's id"), quantity, price)
     terms = asked.side, quantity, price, asked.tif, asked.capacity, asked.aon
-    return commands.NewOrder(0, desk.new_order_id(), as_instrument(asked.legs), *terms)
+    return commands.NewOrder(0, session.new_order_id(), as_instrument(asked.legs), *terms)
 
 
 def _whole(text: str, what: str) -> int:

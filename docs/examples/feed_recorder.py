@@ -8,7 +8,7 @@ import csv
 import sys
 from contextlib import suppress
 
-from clients import Subscriber
+from spreadbook import Subscriber
 
 COLUMNS = "time", "match_id", "instrument", "quantity", "price", "source"
 

@@ -9,7 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from decimal import Decimal
 
-from clients import Trader
+from spreadbook import Trader
 
 VALUES = {"XYZ260717C00030000": Decimal("2.30"), "XYZ260717C00035000": Decimal("1.15")}
 NICKEL = Decimal("0.05")

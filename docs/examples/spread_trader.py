@@ -6,7 +6,7 @@ python spread_trader.py FOLDER
 import sys
 from decimal import Decimal
 
-from clients import BlockingSubscriber, BlockingTrader
+from spreadbook import BlockingSubscriber, BlockingTrader
 
 SPREAD = "+XYZ260717C00030000 -XYZ260717C00035000"
 NICKEL = Decimal("0.05")

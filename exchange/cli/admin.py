@@ -28,15 +28,16 @@ from typing import Any
 import uvloop
 from msgspec.structs import asdict
 
-from clients import Refusal
-from clients.chain.model import fitting_tick
-from clients.folder import Folder, join_address
-from clients.session import Session
-from exchange.cli.chain_flags import add_hints, chosen_chain
-from exchange.cli.options import add_folder, port
-from exchange.errors import UserError
-from exchange.founding import usual_class
-from protocol import commands, reports
+from spreadbook.clients import Refusal
+from spreadbook.clients.chain.model import fitting_tick
+from spreadbook.clients.connection.folder import Folder, join_address
+from spreadbook.clients.connection.session import Session
+from spreadbook.protocol import commands, reports
+
+from ..config.creating import usual_class
+from ..process.errors import UserError
+from .chain_flags import add_hints, chosen_chain
+from .options import add_folder, port
 
 _SYMBOLS_A_MESSAGE = 1_000
 _PATIENCE_SECONDS = 600  # a snapshot of a large venue takes a while
@@ -105,12 +106,12 @@ def _refuse_far_close(arguments: Namespace) -> None:
 async def _administer(arguments: Namespace) -> list[reports.Report]:
     told: asyncio.Queue[reports.Report] = asyncio.Queue()
     async with _session(arguments, told) as session:
-        for command, news in _commands(arguments, session.classes):
+        for command, confirmation in _commands(arguments, session.classes):
             answer = await session.ask(command)
             if isinstance(answer, reports.Rejected):
                 raise Refusal(answer.reason, answer.text)
-            if news:
-                print(news)
+            if confirmation:
+                print(confirmation)
         while arguments.action == "snapshot":
             if isinstance(report := await told.get(), reports.SnapshotTaken):
                 if report.error:
@@ -164,8 +165,8 @@ def _listings(arguments: Namespace, classes: list[str]) -> Iterator[tuple[comman
         for start in range(0, len(symbols), _SYMBOLS_A_MESSAGE):
             some = symbols[start : start + _SYMBOLS_A_MESSAGE]
             is_last = some[-1] == symbols[-1]
-            news = f"listed {len(symbols):,} series of {name}" if is_last else ""
-            yield commands.ListSeries(0, name, some), news
+            confirmation = f"listed {len(symbols):,} series of {name}" if is_last else ""
+            yield commands.ListSeries(0, name, some), confirmation
 
 
 def _print_delisted(told: list[reports.Report]) -> None:

@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from exchange.harness.bench import plot, suite
+    from ..bench import plot, suite
 
     figures: dict[str, Any] = {}
     measure = suite.measure_cluster if arguments.nats else suite.measure

@@ -13,9 +13,10 @@ from argparse import ArgumentParser, Namespace
 from itertools import groupby
 from pathlib import Path
 
-from clients.chain.model import Quoted, fitting_tick
-from exchange.cli.chain_flags import add_hints, chosen_chain
-from protocol.prices import format_price
+from spreadbook.clients.chain.model import Quoted, fitting_tick
+from spreadbook.protocol.prices import format_price
+
+from .chain_flags import add_hints, chosen_chain
 
 _COLUMNS = "  {:<10}  {:>5}  {:>5}  {:>6}  {:>6}  {}"
 

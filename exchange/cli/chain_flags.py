@@ -5,11 +5,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import date
 from pathlib import Path
 
-from clients.chain.cells import read_root
-from clients.chain.model import Chain
-from clients.chain.pricing import generated_chain
-from clients.chain.reader import Hints, read_chain
-from exchange.errors import UserError
+from spreadbook.clients.chain.cells import read_root
+from spreadbook.clients.chain.model import Chain
+from spreadbook.clients.chain.reader import Hints, read_chain
+from spreadbook.clients.pricing.values import generated_chain
+
+from ..process.errors import UserError
 
 
 def add_chain(parser: ArgumentParser) -> None:

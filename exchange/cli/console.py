@@ -14,12 +14,13 @@ from functools import partial
 
 import uvloop
 
-from clients.console.desk import Desk
-from clients.console.shell import converse, piped_lines
-from clients.folder import Folder
-from exchange.cli.options import add_folder
-from exchange.errors import UserError
-from exchange.extras import require_extra
+from spreadbook.clients.connection.folder import Folder
+from spreadbook.clients.console.player import Player
+from spreadbook.clients.console.shell import converse, piped_lines
+
+from ..process.errors import UserError
+from ..process.extras import require_extra
+from .options import add_folder
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,12 +35,12 @@ def run(arguments: Namespace) -> int:
 
 
 async def _console(folder: Folder) -> int:
-    desk = Desk(folder, partial(print, flush=True))
-    await desk.look()
+    player = Player(folder, partial(print, flush=True))
+    await player.look()
     if not sys.stdin.isatty():
-        return await converse(desk, piped_lines())
+        return await converse(player, piped_lines())
     require_extra("console", "prompt_toolkit")
-    from clients.console.prompt import typed_lines
+    from spreadbook.clients.console.prompt import typed_lines
 
-    await converse(desk, typed_lines(desk))
+    await converse(player, typed_lines(player))
     return 0

@@ -15,14 +15,15 @@ from contextlib import AsyncExitStack
 
 import uvloop
 
-from clients.chain.model import Chain
-from clients.terminal import Screen
-from exchange.cli.chain_flags import add_chain, chosen_chain
-from exchange.cli.options import port, positive, print_summary, run_until, stop_on_signals
-from exchange.harness.demo import Demo, open_demo
-from exchange.harness.folders import free_port
-from exchange.harness.page import open_page
-from protocol.folder import DEFAULT_PORT
+from spreadbook.clients.chain.model import Chain
+from spreadbook.clients.watch.terminal import Screen
+from spreadbook.protocol.folder import DEFAULT_PORT
+
+from ..sandbox.demo import Demo, open_demo
+from ..sandbox.folders import free_port
+from ..sandbox.page import open_page
+from .chain_flags import add_chain, chosen_chain
+from .options import port, positive, print_summary, run_until, stop_on_signals
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,10 +7,11 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 
-from exchange.cli.chain_flags import add_chain, chosen_chain
-from exchange.cli.options import add_folder, port
-from exchange.harness.folders import found_for_chain
-from protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, DEFAULT_PORT
+from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, DEFAULT_PORT
+
+from ..sandbox.folders import found_for_chain
+from .chain_flags import add_chain, chosen_chain
+from .options import add_folder, port
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -23,14 +23,14 @@ from pathlib import Path
 
 import uvloop
 
-from exchange.cli.options import add_folder, add_nats
-from exchange.config import NatsSection, load_config
-from exchange.errors import UserError
-from exchange.journal import audit, upkeep
-from exchange.journal.backends import reading, stream_journal
-from exchange.journal.files import JOURNAL_FOLDER, FileJournal
-from exchange.journal.interface import Journal
-from exchange.journal.records import Record
+from ..config.reading import NatsSection, load_config
+from ..journal.backends import reading, stream_journal
+from ..journal.files import JOURNAL_FOLDER, FileJournal
+from ..journal.interface import Journal
+from ..journal.records import Record
+from ..process.errors import UserError
+from ..sequencing import audit, upkeep
+from .options import add_folder, add_nats
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -81,7 +81,7 @@ async def _move(arguments: Namespace, nats: NatsSection) -> None:
     if not nats.servers:
         raise UserError("say where to with --nats")
     files, stream = FileJournal.in_folder(arguments.folder), stream_journal(nats, arguments.folder)
-    from exchange.journal.jetstream.moving import move  # here, as it needs the extra
+    from ..journal.jetstream.moving import move  # here, as it needs the extra
 
     try:
         last = await move(files, stream, Progress())

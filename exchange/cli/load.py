@@ -16,11 +16,12 @@ from pathlib import Path
 
 import uvloop
 
-from clients.bots.load import Load, Target
-from clients.folder import Folder, join_address, read_passwords, trusting
-from exchange.cli.options import count, port, positive, print_summary, stop_on_signals
-from exchange.errors import UserError
-from protocol.folder import DEFAULT_HOST, DEFAULT_PORT, Listener
+from spreadbook.clients.connection.folder import Folder, join_address, read_passwords, trusting
+from spreadbook.clients.load.run import Load, Target
+from spreadbook.protocol.folder import DEFAULT_HOST, DEFAULT_PORT, Listener
+
+from ..process.errors import UserError
+from .options import count, port, positive, print_summary, stop_on_signals
 
 _USUAL_CONNECTIONS = 4
 

@@ -9,10 +9,12 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
-from clients import ConnectionFailed, Refusal
-from exchange.engine.engine import COMPILED
-from exchange.errors import UserError
-from exchange.log import configure_logging
+from spreadbook.clients.connection.errors import ConnectionFailed
+from spreadbook.protocol.reasons import Refusal
+
+from ..engine.engine import COMPILED
+from ..process.errors import UserError
+from ..process.log import configure_logging
 
 SUBCOMMANDS = (
     *("demo", "init", "chain", "serve", "admin", "user"),
@@ -74,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True, parser_class=_Subcommand)
     for name in SUBCOMMANDS:
-        module = import_module(f"exchange.cli.{name}")
+        module = import_module(f"spreadbook.exchange.cli.{name}")
         description, _, example = (module.__doc__ or "").partition("\n\nexample")
         subcommand = subcommands.add_parser(
             name,

@@ -8,7 +8,7 @@ from collections.abc import Coroutine, Mapping
 from pathlib import Path
 from typing import Any
 
-from exchange.config import HIGHEST_PORT
+from ..config.reading import HIGHEST_PORT
 
 
 def add_folder(parser: ArgumentParser) -> None:

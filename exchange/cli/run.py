@@ -14,9 +14,10 @@ from pathlib import Path
 
 import uvloop
 
-from clients.scenario.parser import ScenarioError, parse_scenario
-from exchange.harness.runner import Runner
-from protocol.text import decode_text
+from spreadbook.clients.scenario.parser import ScenarioError, parse_scenario
+from spreadbook.protocol.text import decode_text
+
+from ..sandbox.scenario_runner import Runner
 
 
 def configure(parser: ArgumentParser) -> None:

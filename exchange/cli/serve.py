@@ -14,13 +14,13 @@ from typing import Final
 
 import uvloop
 
-from exchange.cli.options import add_folder, add_nats, port, stop_on_signals
-from exchange.config import Config, load_config
-from exchange.journal.backends import PATIENCE_SECONDS, stream_journal
-from exchange.journal.files import FileJournal
-from exchange.journal.records import MustReload
-from exchange.log import configure_logging, log
-from exchange.server import Server, calm_the_collector
+from ..config.reading import Config, load_config
+from ..journal.backends import PATIENCE_SECONDS, stream_journal
+from ..journal.files import FileJournal
+from ..journal.records import MustReload
+from ..process.log import configure_logging, log
+from ..server import Server, calm_the_collector
+from .options import add_folder, add_nats, port, stop_on_signals
 
 _PATIENCE_TO_STOP_SECONDS: Final = 5
 

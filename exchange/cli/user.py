@@ -9,12 +9,13 @@ examples:
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import get_args
 
-from exchange.cli.options import add_folder
-from exchange.errors import UserError
-from exchange.users import add_user, reset_password
-from protocol.folder import CREDENTIALS_FILE
-from protocol.settings import one_of
-from protocol.terms import Role
+from spreadbook.protocol.folder import CREDENTIALS_FILE
+from spreadbook.protocol.settings import one_of
+from spreadbook.protocol.terms import Role
+
+from ..config.users import add_user, reset_password
+from ..process.errors import UserError
+from .options import add_folder
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -13,15 +13,16 @@ from collections.abc import AsyncIterator
 
 import uvloop
 
-from clients import Subscriber
-from clients.jsonfeed import JsonFeed
-from clients.terminal import Screen
-from exchange.cli.options import add_folder, positive, run_until, stop_on_signals
-from exchange.errors import UserError
-from protocol.feed import FeedEvent, Mark
-from protocol.notation import format_instrument, parse_instrument
-from protocol.strategy import canonical_form
-from protocol.terms import Instrument
+from spreadbook.clients import Subscriber
+from spreadbook.clients.watch.jsonfeed import JsonFeed
+from spreadbook.clients.watch.terminal import Screen
+from spreadbook.protocol.feed import FeedEvent, Mark
+from spreadbook.protocol.notation import format_instrument, parse_instrument
+from spreadbook.protocol.strategy import canonical_form
+from spreadbook.protocol.terms import Instrument
+
+from ..process.errors import UserError
+from .options import add_folder, positive, run_until, stop_on_signals
 
 
 def configure(parser: ArgumentParser) -> None:

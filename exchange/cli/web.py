@@ -12,12 +12,13 @@ from dataclasses import replace
 
 import uvloop
 
-from clients.folder import Folder
-from exchange.cli.options import add_folder, port, run_until, stop_on_signals
-from exchange.config import Config, ServerSection, load_config
-from exchange.extras import require_extra
-from exchange.gateway.tls import server_context
-from protocol.folder import DEFAULT_HOST, Listener
+from spreadbook.clients.connection.folder import Folder
+from spreadbook.protocol.folder import DEFAULT_HOST, Listener
+
+from ..config.reading import Config, ServerSection, load_config
+from ..gateway.tls import server_context
+from ..process.extras import require_extra
+from .options import add_folder, port, run_until, stop_on_signals
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -47,7 +48,9 @@ def run(arguments: Namespace) -> int:
 
 
 async def _serve(config: Config, arguments: Namespace) -> None:
-    from clients.web.site import open_site  # here, so that other subcommands need no aiohttp
+    from spreadbook.clients.web.site import (
+        open_site,  # here, so that other subcommands need no aiohttp
+    )
 
     folder = Folder(config.folder)
     names = [folder.host, *arguments.allow_host]

@@ -1,26 +1,18 @@
 """The way in: `apply` a command, then `drain` what it caused."""
 
-from exchange.engine import (
-    close,
-    configure,
-    controls,
-    cross,
-    facilitation,
-    floor,
-    orders,
-    quotes,
-    status,
-    timers,
-)
-from exchange.engine.accounts import Account
-from exchange.engine.core import Core
-from exchange.engine.matching import settle
-from exchange.engine.quick import CANCEL, NEW_ORDER, Boxed, astuple
-from exchange.engine.tape import Events
-from protocol import commands
-from protocol.commands import Command, Replace
-from protocol.reasons import Refusal, refuse
-from protocol.reports import Done, Rejected
+from spreadbook.protocol import commands
+from spreadbook.protocol.commands import Command, Replace
+from spreadbook.protocol.reasons import Refusal, refuse
+from spreadbook.protocol.reports import Done, Rejected
+
+from .entry import orders, quotes
+from .matching.loops import settle
+from .operating import close, configure, controls, status
+from .procedures import cross, facilitation, floor, timers
+from .state.accounts import Account
+from .state.compiling import CANCEL, NEW_ORDER, PyInt, astuple
+from .state.core import Core
+from .state.tape import Events
 
 COMPILED = not __file__.endswith(".py")
 
@@ -36,10 +28,10 @@ class Engine:
         """When a `Tick` must be applied, ahead of any other command."""
         return self.core.procedures.deadline
 
-    def apply(self, account: Account, command: Command, time: Boxed) -> None:
+    def apply(self, account: Account, command: Command, time: PyInt) -> None:
         """Apply one command, unless its number shows that it has been applied before."""
         order = astuple(command) if type(command) is NEW_ORDER else None
-        number: Boxed = command.number if order is None else order[0]
+        number: PyInt = command.number if order is None else order[0]
         if not account.is_system and not account.is_new(number):
             return
         core = self.core

@@ -1,10 +1,11 @@
 """A feed connection: one subscription in, market data out."""
 
-from exchange.gateway.soup import SoupLink
-from exchange.venue import Malformed
-from protocol.codec import MALFORMED, decode_subscribe
-from protocol.login import Login, encode_accepted
-from protocol.reasons import quoted
+from spreadbook.protocol.codec import MALFORMED, decode_subscribe
+from spreadbook.protocol.login import Login, encode_accepted
+from spreadbook.protocol.reasons import quoted
+
+from ..sequencing.venue import Malformed
+from .soup import SoupLink
 
 
 class FeedLink(SoupLink):

@@ -9,23 +9,24 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING, Final
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.orders import state
-from exchange.fix.orders.state import PREFIX, DeskState, decode_sent
-from exchange.fix.session.logon import NotALogon, Parties, read_logon
-from exchange.fix.session.resend import Resend
-from exchange.fix.session.session import Session
-from exchange.fix.session.wire import Framer, Garbled, TooLong
-from exchange.fix.tags import Kind, Tag
-from exchange.gateway.link import LINGER_SECONDS, Link
-from exchange.journal.records import Stream
-from exchange.journal.resend import earliest_report, stored_reports
-from exchange.log import log
-from protocol.codec import encode
-from protocol.framing import payloads_of
+from spreadbook.protocol.codec import encode
+from spreadbook.protocol.framing import payloads_of
+
+from ..fix.message import Fields, Part
+from ..fix.orders import state
+from ..fix.orders.state import PREFIX, SessionState, decode_sent
+from ..fix.session.logon import NotALogon, Parties, read_logon
+from ..fix.session.resend import Resend
+from ..fix.session.session import Session
+from ..fix.session.wire import Framer, Garbled, TooLong
+from ..fix.tags import Kind, Tag
+from ..journal.records import Stream
+from ..process.log import log
+from ..sequencing.resend import earliest_report, stored_reports
+from .link import LINGER_SECONDS, Link
 
 if TYPE_CHECKING:
-    from exchange.gateway.gateway import Gateway
+    from .gateway import Gateway
 
 _TURN_MESSAGES: Final = 16
 _MAX_RESENDS: Final = 16  # waiting to be served
@@ -127,8 +128,8 @@ class FixLink(Link):
         return PREFIX + self.user
 
     @property
-    def _state(self) -> DeskState:
-        return self._sequencer.venue.fix.states.get(self.user) or DeskState()
+    def _state(self) -> SessionState:
+        return self._sequencer.venue.fix.states.get(self.user) or SessionState()
 
     def _journal(self, step: state.Step) -> None:
         self._sequencer.submit(self._stream, [encode(step)])

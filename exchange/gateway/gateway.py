@@ -4,20 +4,21 @@ import asyncio
 from collections.abc import Callable
 from typing import Final
 
-from exchange.config import Config
-from exchange.gateway.feed import FeedLink
-from exchange.gateway.fix import FixLink
-from exchange.gateway.link import LINGER_SECONDS, Link
-from exchange.gateway.listening import Listening
-from exchange.gateway.logins import Logins
-from exchange.gateway.orders import OrderLink
-from exchange.gateway.tls import warn_if_exposed
-from exchange.journal.records import Record
-from exchange.publisher import Publisher
-from exchange.reconcile import cancels_on_disconnect
-from exchange.sequencer import Sequencer
-from protocol.commands import Disconnect
-from protocol.folder import Listener
+from spreadbook.protocol.commands import Disconnect
+from spreadbook.protocol.folder import Listener
+
+from ..config.reading import Config
+from ..journal.records import Record
+from ..marketdata.publisher import Publisher
+from ..sequencing.reconcile import cancels_on_disconnect
+from ..sequencing.sequencer import Sequencer
+from .feed import FeedLink
+from .fix import FixLink
+from .link import LINGER_SECONDS, Link
+from .listening import Listening
+from .logins import Logins
+from .orders import OrderLink
+from .tls import warn_if_exposed
 
 
 class Gateway:

@@ -13,10 +13,10 @@ from collections.abc import Coroutine
 from itertools import count
 from typing import TYPE_CHECKING, Any, ClassVar, Final, cast
 
-from exchange.log import log
+from ..process.log import log
 
 if TYPE_CHECKING:
-    from exchange.gateway.gateway import Gateway
+    from .gateway import Gateway
 
 TURN_BYTES: Final = 16 << 10
 LINGER_SECONDS: Final = 2.0  # for the last words of a closing connection to be read

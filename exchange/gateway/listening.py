@@ -5,10 +5,11 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from exchange.config import Config
-from exchange.errors import UserError
-from exchange.gateway.tls import server_context
-from protocol.folder import Listener
+from spreadbook.protocol.folder import Listener
+
+from ..config.reading import Config
+from ..process.errors import UserError
+from .tls import server_context
 
 
 class Listening:

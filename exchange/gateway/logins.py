@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Final
 from weakref import WeakValueDictionary
 
-from exchange.log import log
-from exchange.passwords import COST, check_password
+from ..config.passwords import COST, check_password
+from ..process.log import log
 
 FREE_FAILURES: Final = 2
 FIRST_DELAY_SECONDS: Final = 0.5

@@ -1,13 +1,14 @@
 """An order-entry connection: commands in, and the participant's own reports out, in sequence."""
 
-from exchange.gateway.soup import SoupLink
-from exchange.journal.records import Stream
-from exchange.journal.resend import earliest_report, stored_reports
-from exchange.log import log
-from protocol.codec import encode
-from protocol.framing import END_OF_SESSION, UNSEQUENCED, packet
-from protocol.login import Login, encode_accepted
-from protocol.reports import Welcome
+from spreadbook.protocol.codec import encode
+from spreadbook.protocol.framing import END_OF_SESSION, UNSEQUENCED, packet
+from spreadbook.protocol.login import Login, encode_accepted
+from spreadbook.protocol.reports import Welcome
+
+from ..journal.records import Stream
+from ..process.log import log
+from ..sequencing.resend import earliest_report, stored_reports
+from .soup import SoupLink
 
 
 class OrderLink(SoupLink):

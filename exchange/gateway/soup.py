@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from exchange.gateway.link import TURN_BYTES, Link
-from exchange.venue import Malformed
-from protocol import framing
-from protocol.framing import Framer, FramingError, packet
-from protocol.limits import MAX_FRAME_BYTES
-from protocol.login import NO_SUCH_SESSION, NOT_AUTHORISED, Login
+from spreadbook.protocol import framing
+from spreadbook.protocol.framing import Framer, FramingError, packet
+from spreadbook.protocol.limits import MAX_FRAME_BYTES
+from spreadbook.protocol.login import NO_SUCH_SESSION, NOT_AUTHORISED, Login
+
+from ..sequencing.venue import Malformed
+from .link import TURN_BYTES, Link
 
 if TYPE_CHECKING:
-    from exchange.gateway.gateway import Gateway
+    from .gateway import Gateway
 
 _HEARTBEAT = packet(framing.SERVER_HEARTBEAT)
 _TLS_HELLO = b"\x16\x03"

@@ -3,9 +3,9 @@
 import ipaddress
 import ssl
 
-from exchange.config import Config
-from exchange.errors import UserError
-from exchange.log import log
+from ..config.reading import Config
+from ..process.errors import UserError
+from ..process.log import log
 
 
 def warn_if_exposed(config: Config) -> None:

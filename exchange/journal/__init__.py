@@ -1,1 +1,4 @@
-"""What makes commands durable, and brings them back: records, snapshots and recovery."""
+"""Keeps records and snapshots durably, in files or in NATS. It knows nothing of a venue.
+
+Start at `interface.py`.
+"""

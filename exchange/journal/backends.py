@@ -5,13 +5,13 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from exchange.config import NatsSection
-from exchange.extras import require_extra
-from exchange.journal.files import FileJournal
-from exchange.journal.interface import Journal
+from ..config.reading import NatsSection
+from ..process.extras import require_extra
+from .files import FileJournal
+from .interface import Journal
 
 if TYPE_CHECKING:
-    from exchange.journal.jetstream.journal import StreamJournal
+    from .jetstream.journal import StreamJournal
 
 PATIENCE_SECONDS: Final = 30  # with NATS, for all but a running server
 
@@ -20,7 +20,7 @@ def stream_journal(
     settings: NatsSection, folder: Path, patience: float | None = PATIENCE_SECONDS
 ) -> "StreamJournal":
     require_extra("nats", "nats")
-    from exchange.journal.jetstream.journal import StreamJournal
+    from .jetstream.journal import StreamJournal
 
     return StreamJournal(settings, folder, patience)
 

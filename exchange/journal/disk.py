@@ -10,7 +10,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from exchange.journal.interface import Done
+from .interface import Done
 
 _QUICK_SECONDS = 0.002
 

@@ -7,12 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Final
 
-from exchange.journal.disk import Disk
-from exchange.journal.helper import snapshot_in_helper
-from exchange.journal.interface import Done
-from exchange.journal.records import JournalError, Record, decode_body, pack
-from exchange.journal.segments import SEGMENT_HEADER, Scan, numbered, segment_name
-from exchange.log import log
+from ..process.log import log
+from .disk import Disk
+from .interface import Done
+from .records import JournalError, Record, decode_body, pack
+from .segments import SEGMENT_HEADER, Scan, numbered, segment_name
 
 JOURNAL_FOLDER: Final = "journal"
 NATS_MARK: Final = "in-nats"
@@ -123,9 +122,6 @@ class FileJournal:
         for start, following in pairwise(starts):
             if following <= before:
                 self._disk.remove(segment_name(start))
-
-    async def snapshot_elsewhere(self, number: int) -> None:
-        await snapshot_in_helper(self._disk.path.parent, number)
 
     async def close(self) -> None:
         self._disk.close()

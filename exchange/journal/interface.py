@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Callable
 from typing import Protocol, runtime_checkable
 
-from exchange.journal.records import Record
+from .records import Record
 
 Done = Callable[[BaseException | None], None]
 
@@ -38,9 +38,6 @@ class Journal(Protocol):
 
     async def prune(self, before: int) -> None:
         """Remove records before that number, as far as is convenient."""
-
-    async def snapshot_elsewhere(self, number: int) -> None:
-        """Have a snapshot taken after that record, without the help of this process's loop."""
 
     async def close(self) -> None: ...
 

@@ -11,7 +11,7 @@ from zlib import crc32
 from msgspec import Struct
 from msgspec.msgpack import Decoder, encode
 
-from exchange.errors import UserError
+from ..process.errors import UserError
 
 MAGIC: Final = b"\xffREC"
 _HEADER: Final = struct.Struct("<4sQII")  # magic, record number, body length, body checksum

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from typing import BinaryIO, Final
 from zlib import crc32
 
-from exchange.journal.disk import Disk
-from exchange.journal.records import HEADER_BYTES, MAGIC, JournalError, read_header
+from .disk import Disk
+from .records import HEADER_BYTES, MAGIC, JournalError, read_header
 
 SEGMENT_HEADER: Final = b"spreadbook journal 1\n"
 

@@ -10,9 +10,10 @@ from contextlib import suppress
 from http import HTTPStatus
 from typing import Final
 
-from exchange.config import Config
-from exchange.gateway.listening import Listening
-from protocol.folder import Listener
+from spreadbook.protocol.folder import Listener
+
+from ..config.reading import Config
+from ..gateway.listening import Listening
 
 MAX_CONNECTIONS: Final = 32
 _MAX_REQUEST_BYTES: Final = 8 << 10

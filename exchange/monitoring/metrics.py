@@ -7,9 +7,9 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from exchange.engine.status import class_status
-from exchange.gateway.gateway import Gateway
-from exchange.journal.snapshots import Snapshots
+from ..engine.operating.status import class_status
+from ..gateway.gateway import Gateway
+from ..sequencing.snapshots.schedule import Snapshots
 
 _BUCKETS: Final = (
     0.0001,

@@ -7,7 +7,7 @@ from urllib.request import urlopen
 
 import pytest
 
-from exchange.harness.nats import nats_server
+from spreadbook.exchange.bench.nats import nats_server
 from support.servers import COMMAND, PROJECT
 
 DEPLOY = PROJECT / "deploy"

@@ -1,8 +1,8 @@
 """Commands of every type: good ones, and well-typed ones with extreme values."""
 
 from fuzz.mutation import NUMBERS
-from protocol import commands as c
-from protocol.settings import ClassSettings, Participant
+from spreadbook.protocol import commands as c
+from spreadbook.protocol.settings import ClassSettings, Participant
 from support.servers import A, B, C
 
 PUT = "XYZ260717P00030000"

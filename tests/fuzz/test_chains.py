@@ -6,10 +6,10 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from clients.chain.reader import Hints, read_chain
 from fuzz.mutation import spoil_bytes, spoil_text
-from protocol.limits import MAX_PRICE
-from protocol.symbols import is_option
+from spreadbook.clients.chain.reader import Hints, read_chain
+from spreadbook.protocol.limits import MAX_PRICE
+from spreadbook.protocol.symbols import is_option
 from support.servers import A, B
 
 TABLES = [

@@ -6,18 +6,18 @@ from typing import get_args
 import msgpack
 import pytest
 
-from exchange.journal.image import dump_venue, load_venue
-from exchange.journal.records import HEADER_BYTES, decode_body, pack
-from exchange.venue import Malformed, Venue
 from fuzz.mutation import spoil_bytes
 from fuzz.samples import SERIES, extreme, good_command
-from protocol import commands
-from protocol.codec import decode_command, decode_event, decode_report, encode
-from protocol.framing import payloads_of
-from protocol.limits import MAX_FRAME_BYTES
-from protocol.reports import Answer
-from protocol.settings import ClassSettings, Participant
-from protocol.terms import Role
+from spreadbook.exchange.journal.records import HEADER_BYTES, decode_body, pack
+from spreadbook.exchange.sequencing.image import dump_venue, load_venue
+from spreadbook.exchange.sequencing.venue import Malformed, Venue
+from spreadbook.protocol import commands
+from spreadbook.protocol.codec import decode_command, decode_event, decode_report, encode
+from spreadbook.protocol.framing import payloads_of
+from spreadbook.protocol.limits import MAX_FRAME_BYTES
+from spreadbook.protocol.reports import Answer
+from spreadbook.protocol.settings import ClassSettings, Participant
+from spreadbook.protocol.terms import Role
 
 USERS = "ann", "bob"
 

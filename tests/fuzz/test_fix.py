@@ -3,13 +3,13 @@
 import time
 from collections import Counter
 
-from exchange.fix.orders.state import Received
-from exchange.fix.session.logon import Parties
-from exchange.fix.session.session import Session
-from exchange.fix.session.wire import Framer, Garbled, TooLong
-from exchange.journal.image import dump_venue, load_venue
 from fuzz.mutation import spoil_bytes, spoil_text
-from protocol.codec import encode
+from spreadbook.exchange.fix.orders.state import Received
+from spreadbook.exchange.fix.session.logon import Parties
+from spreadbook.exchange.fix.session.session import Session
+from spreadbook.exchange.fix.session.wire import Framer, Garbled, TooLong
+from spreadbook.exchange.sequencing.image import dump_venue, load_venue
+from spreadbook.protocol.codec import encode
 from support.fix import frame, timestamp
 from support.servers import A, B
 

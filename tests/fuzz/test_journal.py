@@ -2,15 +2,15 @@
 
 import pytest
 
-from exchange.journal.disk import Disk
-from exchange.journal.image import BadSnapshot, dump_venue, load_venue
-from exchange.journal.records import JournalError, decode_body, pack
-from exchange.journal.segments import SEGMENT_HEADER, Scan, segment_name
-from exchange.venue import Venue
 from fuzz.mutation import spoil_bytes
 from fuzz.samples import SERIES, good_command
-from protocol import commands
-from protocol.settings import ClassSettings
+from spreadbook.exchange.journal.disk import Disk
+from spreadbook.exchange.journal.records import JournalError, decode_body, pack
+from spreadbook.exchange.journal.segments import SEGMENT_HEADER, Scan, segment_name
+from spreadbook.exchange.sequencing.image import BadSnapshot, dump_venue, load_venue
+from spreadbook.exchange.sequencing.venue import Venue
+from spreadbook.protocol import commands
+from spreadbook.protocol.settings import ClassSettings
 
 
 def history(random):

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pytest
 
-from clients.scenario.parser import ScenarioError, parse_scenario
-from exchange.config import parse_config
-from exchange.harness.runner import Runner
-from exchange.reconcile import changes
-from exchange.venue import Venue
 from fuzz.mutation import spoil_bytes, spoil_text
-from protocol.notation import format_instrument, parse_instrument, short_name
-from protocol.prices import format_price, parse_price
-from protocol.settings import MAX_DURATION, parse_duration
-from protocol.symbols import parse_option
-from protocol.text import decode_text
+from spreadbook.clients.scenario.parser import ScenarioError, parse_scenario
+from spreadbook.exchange.config.reading import parse_config
+from spreadbook.exchange.sandbox.scenario_runner import Runner
+from spreadbook.exchange.sequencing.reconcile import changes
+from spreadbook.exchange.sequencing.venue import Venue
+from spreadbook.protocol.notation import format_instrument, parse_instrument, short_name
+from spreadbook.protocol.prices import format_price, parse_price
+from spreadbook.protocol.settings import MAX_DURATION, parse_duration
+from spreadbook.protocol.symbols import parse_option
+from spreadbook.protocol.text import decode_text
 from support.servers import PROJECT, A, B
 
 SYMBOLS = [A, "O:SPY   261218P00600500", ".SPY261218C600.5", "XYZ 7/17/2026 $30.50 Call"]

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from fuzz.mutation import spoil_bytes
 from fuzz.samples import good_command
-from protocol.codec import MALFORMED, decode_subscribe, encode
-from protocol.framing import Framer, FramingError
-from protocol.limits import MAX_FRAME_BYTES
-from protocol.login import Login
+from spreadbook.protocol.codec import MALFORMED, decode_subscribe, encode
+from spreadbook.protocol.framing import Framer, FramingError
+from spreadbook.protocol.limits import MAX_FRAME_BYTES
+from spreadbook.protocol.login import Login
 from support.raw import Raw, frame, login, message
 from support.servers import until
 

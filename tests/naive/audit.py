@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from clients.books import Books
 from naive.state import saved_orders
-from protocol import commands, feed
-from protocol.reports import Fill, Rejected
-from protocol.terms import opposite
+from spreadbook.clients.connection.books import Books
+from spreadbook.protocol import commands, feed
+from spreadbook.protocol.reports import Fill, Rejected
+from spreadbook.protocol.terms import opposite
 
 
 class Outcome(NamedTuple):

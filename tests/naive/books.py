@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from protocol.settings import ClassSettings
+from spreadbook.protocol.settings import ClassSettings
 
 SIGN = {"buy": 1, "sell": -1}
 SIDE = {1: "buy", -1: "sell"}

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 from naive.books import SIDE, SIGN, best, inside, not_halted
 from naive.planning import would_trade
-from protocol.feed import ComplexTraded, Traded
-from protocol.reports import ComplexFilled
-from protocol.trades import leg_prints
+from spreadbook.protocol.feed import ComplexTraded, Traded
+from spreadbook.protocol.reports import ComplexFilled
+from spreadbook.protocol.trades import leg_prints
 
 
 class Violation(AssertionError):

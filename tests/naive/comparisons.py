@@ -1,10 +1,10 @@
-"""Holds the real engine to the naive one. Trades keep their order; other news has none."""
+"""Holds the real engine to the naive one. Trades keep their order; other events have none."""
 
 from msgspec.structs import replace
 
 from naive.checks import expect
-from protocol import feed
-from protocol.reports import Copied, Fill
+from spreadbook.protocol import feed
+from spreadbook.protocol.reports import Copied, Fill
 
 BOOK_EVENTS = (feed.LevelChanged, feed.OrderAdded, feed.OrderChanged)
 TRADES = Fill | Copied | feed.Traded | feed.ComplexTraded
@@ -30,8 +30,8 @@ def _compare_streams(real, naive):
 
 def _normal(events):
     events = [replace(e, text="") if hasattr(e, "text") else e for e in events]
-    news = [e for e in events if not isinstance(e, TRADES) and not isinstance(e, BOOK_EVENTS)]
-    return [e for e in events if isinstance(e, TRADES)] + sorted(news, key=repr)
+    others = [e for e in events if not isinstance(e, TRADES) and not isinstance(e, BOOK_EVENTS)]
+    return [e for e in events if isinstance(e, TRADES)] + sorted(others, key=repr)
 
 
 def _compare(name, real, naive):

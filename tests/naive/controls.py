@@ -3,9 +3,9 @@
 from naive import floor
 from naive.books import SIDE
 from naive.venue import demand
-from protocol.feed import TradingStatus
-from protocol.reports import Pulled
-from protocol.terms import EVERYONE
+from spreadbook.protocol.feed import TradingStatus
+from spreadbook.protocol.reports import Pulled
+from spreadbook.protocol.terms import EVERYONE
 
 
 def mass_cancel(venue, sender, command):

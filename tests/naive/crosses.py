@@ -7,7 +7,7 @@ from naive.orders import accept, checked_order, engine_takes
 from naive.screening import check_open
 from naive.trading import arrive
 from naive.venue import demand
-from protocol.settings import SECOND
+from spreadbook.protocol.settings import SECOND
 
 
 class Exposure(NamedTuple):

@@ -5,17 +5,17 @@ from random import Random
 
 from msgspec import msgpack
 
-from exchange.engine.accounts import SYSTEM
-from exchange.engine.engine import Engine
-from exchange.engine.saved import SavedEngine
-from exchange.engine.saving import restore, save
 from naive.audit import Audit, Outcome
 from naive.checks import CHECKS
 from naive.comparisons import COMPARISONS
 from naive.engine import NaiveEngine
 from naive.flows import Flow
-from protocol.commands import Tick
-from protocol.reports import Cancelled, EntryRejected, Fill, Pulled, Rejected
+from spreadbook.exchange.engine.engine import Engine
+from spreadbook.exchange.engine.snapshot.saving import restore, save
+from spreadbook.exchange.engine.state.accounts import SYSTEM
+from spreadbook.exchange.engine.state.saved import SavedEngine
+from spreadbook.protocol.commands import Tick
+from spreadbook.protocol.reports import Cancelled, EntryRejected, Fill, Pulled, Rejected
 
 
 class Duel:

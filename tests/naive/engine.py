@@ -3,9 +3,9 @@
 from naive import controls, crosses, facilitation, floor, guards, operations, orders, quotes
 from naive.trading import settle
 from naive.venue import Venue
-from protocol import commands
-from protocol.reasons import Refusal
-from protocol.reports import Answer, Done, Rejected
+from spreadbook.protocol import commands
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import Answer, Done, Rejected
 
 
 def fire_timers(venue, sender, command):

@@ -7,10 +7,10 @@ from naive.books import SIGN, Order, best, displayed, inside
 from naive.floor import announced, end, ripe
 from naive.legprices import leg_prices
 from naive.orders import accept, check_price
-from naive.screening import check_size, check_worth
+from naive.screening import check_bounds, check_size
 from naive.trading import run, trade
 from naive.venue import demand
-from protocol.feed import PriceNamed
+from spreadbook.protocol.feed import PriceNamed
 
 LARGE = 50
 
@@ -32,7 +32,7 @@ def facilitate(venue, sender, command):
     check_price(spelling, command.price)
     demand(not spelling.has_stock, "stock_first")
     sign, price = SIGN[command.side] * spelling.flip, command.price * spelling.flip
-    check_worth(spelling, sign, price)
+    check_bounds(spelling, sign, price)
     bid, offer = _quoted_market(request)
     demand(inside(price, bid, offer), "outside_market")
     prices = _checked_prices(venue.resting, spelling, sign, price)

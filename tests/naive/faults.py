@@ -1,8 +1,8 @@
 """Ways to corrupt an `Outcome`. Each leaves alone one that it has nothing to corrupt in."""
 
-from protocol.commands import Kill, NewOrder, Resume
-from protocol.feed import LevelChanged, OrderAdded, Traded
-from protocol.reports import Cancelled, ComplexFilled, Copied, Filled
+from spreadbook.protocol.commands import Kill, NewOrder, Resume
+from spreadbook.protocol.feed import LevelChanged, OrderAdded, Traded
+from spreadbook.protocol.reports import Cancelled, ComplexFilled, Copied, Filled
 
 
 def _reports(outcome, kind):

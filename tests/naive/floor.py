@@ -7,9 +7,9 @@ from naive.orders import checked_sides, engine_takes
 from naive.screening import check_open, check_size
 from naive.trading import arrive, run
 from naive.venue import demand
-from protocol.feed import MarketRequested, RequestEnded
-from protocol.reasons import Refusal
-from protocol.reports import FloorChanged, Replaced, Requested, Responded
+from spreadbook.protocol.feed import MarketRequested, RequestEnded
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import FloorChanged, Replaced, Requested, Responded
 
 
 @dataclass(eq=False)

@@ -23,8 +23,8 @@ from naive.world import (
     random_participant,
     with_protections,
 )
-from protocol import commands as c
-from protocol.settings import SECOND, Participant
+from spreadbook.protocol import commands as c
+from spreadbook.protocol.settings import SECOND, Participant
 
 
 class Flow:

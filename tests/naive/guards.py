@@ -1,7 +1,7 @@
 """Market-maker protection: counting a maker's quote fills, and pulling its quotes."""
 
 from naive.venue import demand
-from protocol.reports import Pulled
+from spreadbook.protocol.reports import Pulled
 
 
 def count_fill(venue, quote, contracts):

@@ -6,8 +6,14 @@ from msgspec.structs import replace
 
 from naive import facilitation, floor
 from naive.venue import demand
-from protocol.feed import ClassDefined, DayClosed, SeriesDelisted, SeriesListed, StrategyDropped
-from protocol.symbols import parse_option
+from spreadbook.protocol.feed import (
+    ClassDefined,
+    DayClosed,
+    SeriesDelisted,
+    SeriesListed,
+    StrategyDropped,
+)
+from spreadbook.protocol.symbols import parse_option
 
 
 def set_participant(venue, sender, command):

@@ -1,11 +1,11 @@
 """Orders, cancels and replaces."""
 
 from naive.books import SIDE, SIGN, Order, best
-from naive.screening import check_collar, check_open, check_size, check_worth, collar_limit
+from naive.screening import check_bounds, check_collar, check_open, check_size, collar_limit
 from naive.trading import arrive
 from naive.venue import demand
-from protocol.reasons import Refusal
-from protocol.reports import Accepted, FloorOrder, Replaced
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import Accepted, FloorOrder, Replaced
 
 
 def new_order(venue, sender, command):
@@ -51,7 +51,7 @@ def replace(venue, sender, command):
     check_price(order.spelling, command.price)
     check_size(venue, sender, order.spelling, command.quantity)
     price, size = command.price * order.spelling.flip, command.quantity - order.filled
-    check_worth(order.spelling, order.sign, price)
+    check_bounds(order.spelling, order.sign, price)
     if price != order.price:
         check_collar(venue.resting, order.spelling, order.sign, price)
     if size <= 0:
@@ -95,7 +95,7 @@ def checked_order(venue, sender, spelling, command):
     if command.capacity == "customer":
         venue.require(sender, "customer")
     sign = SIGN[command.side] * spelling.flip
-    check_worth(spelling, sign, price)
+    check_bounds(spelling, sign, price)
     terms = sign, price, command.quantity
     return Order(sender, command.order_id, spelling, *terms, capacity=command.capacity)
 

@@ -2,7 +2,7 @@
 
 from naive.books import SIDE
 from naive.world import BROKERS, MAKERS
-from protocol import commands as c
+from spreadbook.protocol import commands as c
 
 
 def crowded_level(flow):

@@ -6,8 +6,8 @@ from naive.orders import checked_sides
 from naive.screening import check_collar, check_open
 from naive.trading import arrive
 from naive.venue import demand
-from protocol.reasons import Refusal
-from protocol.reports import EntryRejected
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import EntryRejected
 
 
 def quote(venue, sender, command):

@@ -4,9 +4,9 @@ from naive.books import leg_market, leg_sign
 from naive.plots import contested_facilitation, day_order, one_side
 from naive.screening import collar_limit, worth_limit
 from naive.world import BROKERS, EVERYBODY, LMM, MAKERS, random_participant
-from protocol import commands as c
-from protocol.settings import SECOND
-from protocol.terms import EVERYONE
+from spreadbook.protocol import commands as c
+from spreadbook.protocol.settings import SECOND
+from spreadbook.protocol.terms import EVERYONE
 
 FLAGS = ("newest", "oldest", "both")
 

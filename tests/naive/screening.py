@@ -2,7 +2,7 @@
 
 from naive.books import best, leg_market
 from naive.venue import demand
-from protocol.symbols import parse_option
+from spreadbook.protocol.symbols import parse_option
 
 
 def check_open(venue, spelling):
@@ -16,7 +16,7 @@ def check_size(venue, sender, spelling, quantity):
     demand(within or not limit, "size_limit")
 
 
-def check_worth(spelling, sign, price):
+def check_bounds(spelling, sign, price):
     furthest = worth_limit(spelling, sign)
     demand(furthest is None or sign * price <= sign * furthest, "price_check")
 

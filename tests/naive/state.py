@@ -3,7 +3,7 @@
 from functools import cache
 
 from naive.books import Order, Spelling
-from protocol.strategy import canonical_form
+from spreadbook.protocol.strategy import canonical_form
 
 FLAGS = (None, "newest", "oldest", "both")
 

@@ -5,8 +5,8 @@ from collections import Counter
 from naive.books import SIDE, leg_sign, not_halted
 from naive.guards import count_fill, pull_tripped
 from naive.planning import next_step, next_to_wake, would_trade
-from protocol.feed import ComplexTraded, Traded
-from protocol.reports import ComplexFilled, Copied, Filled, Pulled
+from spreadbook.protocol.feed import ComplexTraded, Traded
+from spreadbook.protocol.reports import ComplexFilled, Copied, Filled, Pulled
 
 
 def arrive(venue, order):

@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 
 from naive.books import Spelling
-from protocol.feed import StrategyDefined
-from protocol.reasons import Refusal
-from protocol.reports import Cancelled, FloorChanged
-from protocol.settings import Participant
-from protocol.strategy import canonical_form
+from spreadbook.protocol.feed import StrategyDefined
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import Cancelled, FloorChanged
+from spreadbook.protocol.settings import Participant
+from spreadbook.protocol.strategy import canonical_form
 
 
 def demand(condition, reason):

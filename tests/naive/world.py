@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from protocol.settings import SECOND, ClassSettings, Participant
+from spreadbook.protocol.settings import SECOND, ClassSettings, Participant
 
 NICKEL = 500
 LMM = "lmm"

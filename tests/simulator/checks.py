@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 
-from clients.books import Books
-from exchange.engine.accounts import SYSTEM
-from exchange.engine.display import display
-from exchange.engine.engine import Engine
-from exchange.journal.image import dump_venue
-from exchange.venue import Venue
-from protocol.codec import decode_command, decode_event, decode_report
-from protocol.feed import ComplexTraded, Traded
-from protocol.framing import payloads_of
-from protocol.reports import Answer
+from spreadbook.clients.connection.books import Books
+from spreadbook.exchange.engine.engine import Engine
+from spreadbook.exchange.engine.snapshot.display import display
+from spreadbook.exchange.engine.state.accounts import SYSTEM
+from spreadbook.exchange.sequencing.image import dump_venue
+from spreadbook.exchange.sequencing.venue import Venue
+from spreadbook.protocol.codec import decode_command, decode_event, decode_report
+from spreadbook.protocol.feed import ComplexTraded, Traded
+from spreadbook.protocol.framing import payloads_of
+from spreadbook.protocol.reports import Answer
 
 
 def stored_reports(records):

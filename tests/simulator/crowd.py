@@ -4,11 +4,11 @@ import asyncio
 
 from msgspec.structs import replace
 
-from clients.feed import Feed
-from clients.session import Session
-from protocol import commands, reports
-from protocol.folder import DEFAULT_PORT, Listener
 from simulator.network import HOST
+from spreadbook.clients.connection.feed import Feed
+from spreadbook.clients.connection.session import Session
+from spreadbook.protocol import commands, reports
+from spreadbook.protocol.folder import DEFAULT_PORT, Listener
 
 PASSWORD = "simulated"
 ROLES = {

@@ -7,7 +7,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from exchange.journal.disk import Disk
+from spreadbook.exchange.journal.disk import Disk
 
 
 @dataclass

@@ -9,23 +9,18 @@ import errno
 import os
 from pathlib import Path
 
-from exchange.config import Config, JournalSection
-from exchange.journal.files import FileJournal
-from exchange.journal.records import JournalError
-from exchange.journal.recovery import take_snapshot
-from exchange.passwords import hash_password
-from exchange.server import Server
-from protocol.settings import SECOND, ClassSettings, Participant
 from simulator.crowd import PASSWORD, ROLES, SERIES
+from spreadbook.exchange.config.passwords import hash_password
+from spreadbook.exchange.config.reading import Config, JournalSection
+from spreadbook.exchange.journal.files import FileJournal
+from spreadbook.exchange.journal.records import JournalError
+from spreadbook.exchange.sequencing.recovery import take_snapshot
+from spreadbook.exchange.server import Server
+from spreadbook.protocol.settings import SECOND, ClassSettings, Participant
 
 EPOCH = 1_780_000_000 * SECOND
 ENDINGS = ["kills", "kills", "power cuts", "power cuts", "disk errors", "clean stops"]
 _HASH = hash_password(PASSWORD, cost=1)
-
-
-class InLoopJournal(FileJournal):
-    async def snapshot_elsewhere(self, number):
-        await take_snapshot(FileJournal(self._disk), number)
 
 
 class Machine:
@@ -76,15 +71,20 @@ class Machine:
         await self._while_down()
 
     async def _serve(self):
-        journal = InLoopJournal(self._disk, self._random.choice([1, 2_000, 20_000]))
+        journal = FileJournal(self._disk, self._random.choice([1, 2_000, 20_000]))
         try:
-            async with Server(self._config(), journal, self.clock) as self.server:
+            async with Server(
+                self._config(), journal, self.clock, self._take_snapshot
+            ) as self.server:
                 await self.server.serve(self._stop)
         except (JournalError, OSError):
             if self._disk.alive and not self._disk_failed:
                 raise
         finally:
             self.server = None
+
+    async def _take_snapshot(self, number):
+        await take_snapshot(FileJournal(self._disk), number)
 
     def _config(self):
         """Its settings differ from one run to the next, as if someone kept editing the file."""

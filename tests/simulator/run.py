@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from structlog.testing import capture_logs
 
-from exchange.journal.files import FileJournal
 from simulator import checks
 from simulator.crowd import Crowd
 from simulator.disk import MemoryDisk
 from simulator.loop import VirtualLoop
 from simulator.machine import Machine
+from spreadbook.exchange.journal.files import FileJournal
 
 LIVES = 12
 SETTLE_SECONDS = 6  # beyond any timer, and any silence that a client puts up with

@@ -98,9 +98,9 @@ class FixClient:
 
     async def ask(self, kind, body, header=""):
         self.send(kind, body, header=header)
-        return await self.news()
+        return await self.unread()
 
-    async def news(self):
+    async def unread(self):
         """All that has come or is on its way."""
         self.send("1", "112=end")
         messages = []

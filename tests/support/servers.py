@@ -14,13 +14,13 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from clients import Subscriber, Trader
-from clients.folder import Folder
-from exchange.cli.main import main
-from exchange.config import load_config
-from exchange.harness.folders import free_port
-from exchange.journal.files import FileJournal
-from exchange.server import Server
+from spreadbook import Subscriber, Trader
+from spreadbook.clients.connection.folder import Folder
+from spreadbook.exchange.cli.main import main
+from spreadbook.exchange.config.reading import load_config
+from spreadbook.exchange.journal.files import FileJournal
+from spreadbook.exchange.sandbox.folders import free_port
+from spreadbook.exchange.server import Server
 
 COMMAND = str(Path(sys.executable).with_name("spreadbook"))
 PROJECT = Path(__file__).parents[2]

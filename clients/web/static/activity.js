@@ -28,13 +28,13 @@ const REQUESTS = [
   {
     ...instrument,
     text: (row) => `${row.label} ${row.side} ${row.price} ${row.open}`,
-    nodes: (row) => [row.label, stage(row)],
+    nodes: (row) => [row.label, progress(row)],
   },
   figure("Size", "quantity", 48),
   { title: "Left", width: 44, text: (row) => `${row.seconds} s` },
 ];
 
-function stage({ side, price, open }) {
+function progress({ side, price, open }) {
   if (!side) return element("div", "dim", "Request for a market");
   return element("div", "accent", `Facilitation: customer ${side}s at ${price}, ${open} to share`);
 }

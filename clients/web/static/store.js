@@ -23,13 +23,13 @@ export function apply(changes, outdated = []) {
     changed.set(name, [...rows(name).keys()]);
     rows(name).clear();
   }
-  for (const [name, news] of Object.entries(changes)) {
+  for (const [name, rows] of Object.entries(changes)) {
     const table = rows(name);
-    for (const [key, fields] of Object.entries(news)) {
+    for (const [key, fields] of Object.entries(rows)) {
       if (fields === null) table.delete(key);
       else table.set(key, { ...table.get(key), ...fields });
     }
-    changed.set(name, [...(changed.get(name) ?? []), ...Object.keys(news)]);
+    changed.set(name, [...(changed.get(name) ?? []), ...Object.keys(rows)]);
   }
   for (const { names, listener } of listeners) {
     if (names.some((name) => changed.has(name))) listener(changed.get(names[0]) ?? []);

@@ -3,75 +3,72 @@
 from collections.abc import Callable
 from typing import Final
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.orders import terms
-from exchange.fix.orders.desk import Desk
-from exchange.fix.orders.entry import answer_repeat, no_such_order
-from exchange.fix.orders.executions import NO_ORDER, Exec, explain, report, status_of
-from exchange.fix.orders.instruments import (
-    named,
-    names_a_series,
-    read_price,
-    read_quantity,
-    series_of,
-)
-from exchange.fix.orders.news import relay
-from exchange.fix.orders.state import Ticket
-from exchange.fix.tags import Kind, Tag
-from protocol.commands import Cancel, Command, MassCancel, Replace
-from protocol.reasons import Refusal, quoted, refuse
-from protocol.reports import Cancelled, Replaced, Report
+from spreadbook.protocol.commands import Cancel, Command, MassCancel, Replace
+from spreadbook.protocol.reasons import Refusal, quoted, refuse
+from spreadbook.protocol.reports import Cancelled, Replaced, Report
+
+from ..message import Fields, Part
+from ..tags import Kind, Tag
+from . import terms
+from .entry import answer_repeat, no_such_order
+from .executions import NO_ORDER, Exec, explain, report, status_of
+from .instruments import named, names_a_series, read_price, read_quantity, series_of
+from .participant import FixParticipant
+from .reports import relay
+from .state import Ticket
 
 _CANCEL_REJECT_CODES: Final = {"too_late": "0", "unknown_order": "1", "duplicate_order": "6"}
 _MASS_REJECT_CODES: Final = {"unknown_series": "1", "unknown_class": "2"}
 
 
-def cancel(desk: Desk, message: Part) -> None:
-    _change(desk, message, lambda ticket: _cancellation(message, ticket))
+def cancel(sender: FixParticipant, message: Part) -> None:
+    _change(sender, message, lambda ticket: _cancellation(message, ticket))
 
 
-def replace(desk: Desk, message: Part) -> None:
-    _change(desk, message, lambda ticket: _replacement(message, ticket))
+def replace(sender: FixParticipant, message: Part) -> None:
+    _change(sender, message, lambda ticket: _replacement(message, ticket))
 
 
-def mass_cancel(desk: Desk, message: Part) -> None:
+def mass_cancel(sender: FixParticipant, message: Part) -> None:
     scope = message[Tag.MassCancelRequestType]
-    body: Fields = [(Tag.ClOrdID, message[Tag.ClOrdID]), (Tag.OrderID, f"M{desk.state.sent + 1}")]
+    body: Fields = [(Tag.ClOrdID, message[Tag.ClOrdID]), (Tag.OrderID, f"M{sender.state.sent + 1}")]
     body.append((Tag.MassCancelRequestType, scope))
     reports: list[Report] = []
     try:
-        desk.claim(message[Tag.ClOrdID], to_cancel=True)
-        reports = desk.trade(_mass_cancel_of(message, scope))
+        sender.claim(message[Tag.ClOrdID], to_cancel=True)
+        reports = sender.trade(_mass_cancel_of(message, scope))
         cancelled = sum(isinstance(each, Cancelled) for each in reports)
         body += (Tag.MassCancelResponse, scope), (Tag.TotalAffectedOrders, str(cancelled))
     except Refusal as refusal:
         body += (Tag.MassCancelResponse, "0"), (Tag.Text, explain(refusal))
         body.append((Tag.MassCancelRejectReason, _MASS_REJECT_CODES.get(refusal.reason, "0")))
-    desk.send(Kind.MASS_CANCEL_REPORT, body)
-    relay(desk, reports)
+    sender.send(Kind.MASS_CANCEL_REPORT, body)
+    relay(sender, reports)
 
 
-def _change(desk: Desk, message: Part, command_for: Callable[[Ticket], Command]) -> None:
-    if answer_repeat(desk, message, message):
+def _change(
+    sender: FixParticipant, message: Part, command_for: Callable[[Ticket], Command]
+) -> None:
+    if answer_repeat(sender, message, message):
         return
     before = message[Tag.OrigClOrdID]
-    ticket = desk.state.find(before)
+    ticket = sender.state.find(before)
     try:
-        desk.claim(message[Tag.ClOrdID], to_cancel=message[Tag.MsgType] == Kind.CANCEL)
+        sender.claim(message[Tag.ClOrdID], to_cancel=message[Tag.MsgType] == Kind.CANCEL)
         if ticket is None:
             raise no_such_order(before)
         _check_changeable(ticket, before)
-        answer, *rest = desk.trade(command_for(ticket))
+        answer, *rest = sender.trade(command_for(ticket))
     except Refusal as refusal:
-        return _reject_change(desk, message, ticket, refusal)
+        return _reject_change(sender, message, ticket, refusal)
     ticket.client_id = message[Tag.ClOrdID]
-    desk.keep(ticket)
+    sender.keep(ticket)
     if isinstance(answer, Replaced):
         ticket.quantity, ticket.price = answer.quantity, answer.price
     else:
         ticket.ended_as = Exec.CANCELLED.value
-    report(desk, ticket, Exec(ticket.ended_as or Exec.REPLACED), (Tag.OrigClOrdID, before))
-    relay(desk, rest)
+    report(sender, ticket, Exec(ticket.ended_as or Exec.REPLACED), (Tag.OrigClOrdID, before))
+    relay(sender, rest)
 
 
 def _check_changeable(ticket: Ticket, client_id: str) -> None:
@@ -113,7 +110,9 @@ def _replacement(message: Part, ticket: Ticket) -> Replace:
     return Replace(0, ticket.order_id, quantity, read_price(message, Tag.Price))
 
 
-def _reject_change(desk: Desk, message: Part, ticket: Ticket | None, refusal: Refusal) -> None:
+def _reject_change(
+    sender: FixParticipant, message: Part, ticket: Ticket | None, refusal: Refusal
+) -> None:
     body: Fields = [
         (Tag.OrderID, ticket.name if ticket else NO_ORDER),
         (Tag.ClOrdID, message[Tag.ClOrdID]),
@@ -123,7 +122,7 @@ def _reject_change(desk: Desk, message: Part, ticket: Ticket | None, refusal: Re
         (Tag.CxlRejReason, _CANCEL_REJECT_CODES.get(refusal.reason, "99")),
         (Tag.Text, explain(refusal)),
     ]
-    desk.send(Kind.CANCEL_REJECT, body)
+    sender.send(Kind.CANCEL_REJECT, body)
 
 
 def _mass_cancel_of(message: Part, scope: str) -> MassCancel:

@@ -1,69 +1,70 @@
 """New orders and crosses, and questions about them: D, AB, s and H."""
 
-from exchange.fix.message import Part
-from exchange.fix.orders.desk import Desk
-from exchange.fix.orders.executions import Exec, reject, report
-from exchange.fix.orders.instruments import named
-from exchange.fix.orders.news import relay
-from exchange.fix.orders.state import Ticket, ticket_name
-from exchange.fix.orders.terms import SELF_TRADES, read_side, read_ticket
-from exchange.fix.tags import Tag
-from protocol.commands import Cross, NewOrder
-from protocol.reasons import Refusal, quoted, refuse
-from protocol.reports import Accepted, Report
+from spreadbook.protocol.commands import Cross, NewOrder
+from spreadbook.protocol.reasons import Refusal, quoted, refuse
+from spreadbook.protocol.reports import Accepted, Report
+
+from ..message import Part
+from ..tags import Tag
+from .executions import Exec, reject, report
+from .instruments import named
+from .participant import FixParticipant
+from .reports import relay
+from .state import Ticket, ticket_name
+from .terms import SELF_TRADES, read_side, read_ticket
 
 
-def new_order(desk: Desk, message: Part) -> None:
-    if answer_repeat(desk, message, message):
+def new_order(sender: FixParticipant, message: Part) -> None:
+    if answer_repeat(sender, message, message):
         return
     try:
-        desk.claim(message[Tag.ClOrdID])
+        sender.claim(message[Tag.ClOrdID])
         ticket = read_ticket(message, message)
         terms = ticket.instrument, read_side(ticket.side), ticket.quantity, ticket.price
-        command = NewOrder(0, desk.account.last_order_id + 1, *terms, ticket.tif, ticket.capacity)
+        command = NewOrder(0, sender.account.last_order_id + 1, *terms, ticket.tif, ticket.capacity)
         command.aon, command.stp = ticket.aon, SELF_TRADES.get(message[Tag.SelfMatchPrevention])
-        accepted, *rest = desk.trade(command)
+        accepted, *rest = sender.trade(command)
     except Refusal as refusal:
-        return reject(desk, message, message, refusal, Exec.REJECTED)
-    _acknowledge(desk, ticket, accepted, "order")
-    relay(desk, rest)
+        return reject(sender, message, message, refusal, Exec.REJECTED)
+    _acknowledge(sender, ticket, accepted, "order")
+    relay(sender, rest)
 
 
-def cross(desk: Desk, message: Part) -> None:
+def cross(sender: FixParticipant, message: Part) -> None:
     parties = message.entries(Tag.NoSides)
-    if [party for party in parties if answer_repeat(desk, message, party)]:
+    if [party for party in parties if answer_repeat(sender, message, party)]:
         return
     try:
         for party in parties:
-            desk.claim(party[Tag.ClOrdID])
+            sender.claim(party[Tag.ClOrdID])
         shown, hidden = _two_sides(message, [read_ticket(message, party) for party in parties])
         if shown.price is None or shown.aon or shown.tif != "day":
             raise refuse("unsupported", "a cross is a day limit order, and not all or none")
         terms = shown.instrument, read_side(shown.side), shown.quantity, shown.price, shown.capacity
-        accepted, *rest = desk.trade(Cross(0, desk.account.last_order_id + 1, *terms))
+        accepted, *rest = sender.trade(Cross(0, sender.account.last_order_id + 1, *terms))
     except Refusal as refusal:
         for party in parties:
-            reject(desk, message, party, refusal, Exec.REJECTED)
+            reject(sender, message, party, refusal, Exec.REJECTED)
         return
-    _acknowledge(desk, shown, accepted, "order")
-    _acknowledge(desk, hidden, accepted, "contra")
-    relay(desk, rest)
+    _acknowledge(sender, shown, accepted, "order")
+    _acknowledge(sender, hidden, accepted, "contra")
+    relay(sender, rest)
 
 
-def tell_status(desk: Desk, message: Part) -> None:
-    ticket = desk.state.find(message[Tag.ClOrdID])
+def tell_status(sender: FixParticipant, message: Part) -> None:
+    ticket = sender.state.find(message[Tag.ClOrdID])
     if ticket is None:
-        reject(desk, message, message, no_such_order(message[Tag.ClOrdID]), Exec.STATUS)
+        reject(sender, message, message, no_such_order(message[Tag.ClOrdID]), Exec.STATUS)
     else:
-        report(desk, ticket, Exec.STATUS, (Tag.OrdStatusReqID, message[Tag.OrdStatusReqID]))
+        report(sender, ticket, Exec.STATUS, (Tag.OrdStatusReqID, message[Tag.OrdStatusReqID]))
 
 
-def answer_repeat(desk: Desk, message: Part, party: Part) -> bool:
+def answer_repeat(sender: FixParticipant, message: Part, party: Part) -> bool:
     """What is marked as perhaps sent before, and was, gets its order's status and does no more."""
-    ticket = desk.state.find(party[Tag.ClOrdID])
+    ticket = sender.state.find(party[Tag.ClOrdID])
     if ticket is None or "Y" not in (message[Tag.PossResend], message[Tag.PossDupFlag]):
         return False
-    report(desk, ticket, Exec.STATUS)
+    report(sender, ticket, Exec.STATUS)
     return True
 
 
@@ -71,12 +72,12 @@ def no_such_order(client_id: str) -> Refusal:
     return refuse("unknown_order", f"no order that is open, or today's, is {quoted(client_id)}")
 
 
-def _acknowledge(desk: Desk, ticket: Ticket, accepted: Report, origin: str) -> None:
+def _acknowledge(sender: FixParticipant, ticket: Ticket, accepted: Report, origin: str) -> None:
     assert isinstance(accepted, Accepted)
     ticket.order_id, ticket.name = accepted.order_id, ticket_name(accepted.order_id, origin)
     ticket.instrument, ticket.tif = accepted.instrument, accepted.tif
-    desk.keep(ticket)
-    report(desk, ticket, Exec.NEW, (Tag.Text, "sent to the floor" if accepted.floor else ""))
+    sender.keep(ticket)
+    report(sender, ticket, Exec.NEW, (Tag.Text, "sent to the floor" if accepted.floor else ""))
 
 
 def _two_sides(message: Part, tickets: list[Ticket]) -> tuple[Ticket, Ticket]:

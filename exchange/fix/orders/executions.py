@@ -4,19 +4,20 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.orders.desk import Outbox
-from exchange.fix.orders.instruments import BUY, SELL, leg_fields, series_fields
-from exchange.fix.orders.state import Ticket
-from exchange.fix.orders.terms import ALL_OR_NONE, LIMIT, MARKET, TIMES_IN_FORCE
-from exchange.fix.session.wire import format_timestamp
-from exchange.fix.tags import Kind, Tag
-from protocol.prices import DOLLAR, format_price
-from protocol.reasons import Refusal
-from protocol.reports import ComplexFilled, Fill
-from protocol.symbols import is_option, parse_option
-from protocol.terms import Legs
-from protocol.trades import leg_prints
+from spreadbook.protocol.prices import DOLLAR, format_price
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.reports import ComplexFilled, Fill
+from spreadbook.protocol.symbols import is_option, parse_option
+from spreadbook.protocol.terms import Legs
+from spreadbook.protocol.trades import leg_prints
+
+from ..message import Fields, Part
+from ..session.wire import format_timestamp
+from ..tags import Kind, Tag
+from .instruments import BUY, SELL, leg_fields, series_fields
+from .participant import Outbox
+from .state import Ticket
+from .terms import ALL_OR_NONE, LIMIT, MARKET, TIMES_IN_FORCE
 
 NO_ORDER: Final = "NONE"
 _TIF_CODES: Final = {tif: code for code, tif in TIMES_IN_FORCE.items()}

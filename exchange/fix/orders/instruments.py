@@ -4,14 +4,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Final, NamedTuple
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.tags import Tag
-from protocol.limits import MAX_LEGS, MAX_PRICE, MAX_QUANTITY
-from protocol.prices import format_price, parse_price
-from protocol.reasons import quoted, refuse
-from protocol.strategy import read_series
-from protocol.symbols import ROOT, Option, is_option, parse_option
-from protocol.terms import Legs
+from spreadbook.protocol.limits import MAX_LEGS, MAX_PRICE, MAX_QUANTITY
+from spreadbook.protocol.prices import format_price, parse_price
+from spreadbook.protocol.reasons import quoted, refuse
+from spreadbook.protocol.strategy import read_series
+from spreadbook.protocol.symbols import ROOT, Option, is_option, parse_option
+from spreadbook.protocol.terms import Legs
+
+from ..message import Fields, Part
+from ..tags import Tag
 
 BUY: Final = "1"
 SELL: Final = "2"

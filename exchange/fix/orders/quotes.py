@@ -2,17 +2,18 @@
 
 from typing import Final, NamedTuple
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.orders.desk import Desk
-from exchange.fix.orders.executions import explain
-from exchange.fix.orders.instruments import BUY, SELL, named, read_price, read_quantity, series_of
-from exchange.fix.orders.news import relay
-from exchange.fix.orders.state import Ticket, quote_name
-from exchange.fix.tags import Kind, Tag
-from protocol.commands import MassCancel, Quote, QuoteEntry, ResetProtection
-from protocol.reasons import Refusal, refuse
-from protocol.reports import EntryRejected, Pulled, Report
-from protocol.symbols import is_option, parse_option
+from spreadbook.protocol.commands import MassCancel, Quote, QuoteEntry, ResetProtection
+from spreadbook.protocol.reasons import Refusal, refuse
+from spreadbook.protocol.reports import EntryRejected, Pulled, Report
+from spreadbook.protocol.symbols import is_option, parse_option
+
+from ..message import Fields, Part
+from ..tags import Kind, Tag
+from .executions import explain
+from .instruments import BUY, SELL, named, read_price, read_quantity, series_of
+from .participant import FixParticipant
+from .reports import relay
+from .state import Ticket, quote_name
 
 _ACCEPTED: Final = "0"
 _REJECTED: Final = "5"
@@ -36,7 +37,7 @@ class _Refused(NamedTuple):
     refusal: Refusal
 
 
-def mass_quote(desk: Desk, message: Part) -> None:
+def mass_quote(sender: FixParticipant, message: Part) -> None:
     entries: dict[str, tuple[str, Part, QuoteEntry]] = {}  # by symbol; the last one stands
     refused: list[_Refused] = []
     for quote_set in message.entries(Tag.NoQuoteSets):
@@ -51,9 +52,9 @@ def mass_quote(desk: Desk, message: Part) -> None:
             if entry.symbol:  # with no sides if it was refused, which pulls the old quote
                 entries[entry.symbol] = quote_set[Tag.QuoteSetID], part, entry
     try:
-        reports = desk.trade(Quote(0, [entry for _, _, entry in entries.values()]))
+        reports = sender.trade(Quote(0, [entry for _, _, entry in entries.values()]))
     except Refusal as refusal:
-        return _acknowledge(desk, message, _REJECTED, _why(refusal))
+        return _acknowledge(sender, message, _REJECTED, _why(refusal))
     for each in reports:
         if isinstance(each, EntryRejected):
             set_id, part, _ = entries.pop(each.symbol)
@@ -61,27 +62,27 @@ def mass_quote(desk: Desk, message: Part) -> None:
                 _Refused(set_id, part[Tag.QuoteEntryID], Refusal(each.reason, each.text))
             )
     for _, part, entry in entries.values():
-        _keep(desk, message, part, entry)
+        _keep(sender, message, part, entry)
     for start in range(0, len(refused) or 1, _ENTRIES_AN_ACK):
-        _acknowledge(desk, message, _ACCEPTED, _listed(refused[start : start + _ENTRIES_AN_ACK]))
-    relay(desk, reports)
+        _acknowledge(sender, message, _ACCEPTED, _listed(refused[start : start + _ENTRIES_AN_ACK]))
+    relay(sender, reports)
 
 
-def cancel_quotes(desk: Desk, message: Part) -> None:
+def cancel_quotes(sender: FixParticipant, message: Part) -> None:
     scope = message[Tag.QuoteCancelType]
     reports: list[Report] = []
     try:
-        for command in _cancels(desk, message, scope):
-            reports += desk.trade(command)
+        for command in _cancels(sender, message, scope):
+            reports += sender.trade(command)
         missed = [Refusal(r.reason, r.text) for r in reports if isinstance(r, EntryRejected)]
-        _acknowledge(desk, message, scope, _why(missed[0]) if missed else [])
+        _acknowledge(sender, message, scope, _why(missed[0]) if missed else [])
     except Refusal as refusal:
-        _acknowledge(desk, message, _REJECTED, _why(refusal))
-    relay(desk, [each for each in reports if not isinstance(each, Pulled)])
-    for series, sides in desk.account.quotes.items():
+        _acknowledge(sender, message, _REJECTED, _why(refusal))
+    relay(sender, [each for each in reports if not isinstance(each, Pulled)])
+    for series, sides in sender.account.quotes.items():
         if not sides.bid.open and not sides.offer.open:
             for side in "buy", "sell":
-                desk.state.quotes.pop(quote_name(side, series.symbol), None)
+                sender.state.quotes.pop(quote_name(side, series.symbol), None)
 
 
 def _with_default_sizes(part: Part, message: Part) -> Part:
@@ -109,21 +110,23 @@ def _read_side(part: Part, size_tag: Tag, price_tag: Tag) -> tuple[int, int | No
     return size, read_price(part, price_tag) if size else None
 
 
-def _keep(desk: Desk, message: Part, part: Part, entry: QuoteEntry) -> None:
+def _keep(sender: FixParticipant, message: Part, part: Part, entry: QuoteEntry) -> None:
     names = message[Tag.QuoteID], part[Tag.QuoteEntryID], part[Tag.Symbol]
     sides = ("buy", BUY, entry.bid_size, entry.bid), ("sell", SELL, entry.offer_size, entry.offer)
     for side, code, size, price in sides:
         ticket = Ticket(*names, code, message[Tag.Account], entry.symbol, size, price)
-        desk.state.quotes[quote_name(side, entry.symbol)] = ticket
+        sender.state.quotes[quote_name(side, entry.symbol)] = ticket
 
 
-def _cancels(desk: Desk, message: Part, scope: str) -> list[Quote | MassCancel | ResetProtection]:
+def _cancels(
+    sender: FixParticipant, message: Part, scope: str
+) -> list[Quote | MassCancel | ResetProtection]:
     parts, resets = message.entries(Tag.NoQuoteEntries), message[Tag.ResetProtection] == "Y"
     if scope == "1" and parts and not resets:
         return [Quote(0, [QuoteEntry(series_of(part), 0, None, 0, None) for part in parts])]
     if scope == "4":
         classes = [""]
-        tripped = [guard.option_class.name for guard in desk.account.guards.values()]
+        tripped = [guard.option_class.name for guard in sender.account.guards.values()]
     elif scope == "3" and parts and all(map(_class_of, parts)):
         classes = tripped = list(dict.fromkeys(map(_class_of, parts)))
     else:
@@ -140,11 +143,11 @@ def _class_of(part: Part) -> str:
     return (underlyings[0] if underlyings else part[Tag.Symbol]).upper()
 
 
-def _acknowledge(desk: Desk, message: Part, status: str, trouble: Fields) -> None:
+def _acknowledge(sender: FixParticipant, message: Part, status: str, trouble: Fields) -> None:
     level = message[Tag.QuoteResponseLevel] or "2"
     if level == "2" or (level == "1" and trouble):
         body: Fields = [(Tag.QuoteID, message[Tag.QuoteID]), (Tag.QuoteStatus, status)]
-        desk.send(Kind.QUOTE_ACK, body + trouble)
+        sender.send(Kind.QUOTE_ACK, body + trouble)
 
 
 def _why(refusal: Refusal) -> Fields:

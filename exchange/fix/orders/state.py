@@ -5,9 +5,10 @@ from typing import Final
 from msgspec import Struct
 from msgspec.msgpack import Decoder
 
-from exchange.fix.message import Fields, Part, Sent
-from protocol.settings import SECOND
-from protocol.terms import Capacity, Instrument, TimeInForce
+from spreadbook.protocol.settings import SECOND
+from spreadbook.protocol.terms import Capacity, Instrument, TimeInForce
+
+from ..message import Fields, Part, Sent
 
 PREFIX: Final = "fix:"  # before a participant's name, as a sender and as a stream
 _DAY: Final = 86_400 * SECOND
@@ -67,7 +68,7 @@ class Ticket(Struct, array_like=True):
         return 0 if self.ended_as else max(self.quantity - self.filled, 0)
 
 
-class DeskState(Struct):
+class SessionState(Struct):
     expected: int = 1  # the peer's next MsgSeqNum
     sent: int = 0  # ever, which is the length of its stream
     sent_before_reset: int = 0

@@ -2,20 +2,13 @@
 
 from typing import Final
 
-from exchange.fix.message import Part
-from exchange.fix.orders.instruments import (
-    BUY,
-    SELL,
-    legs_of,
-    named,
-    read_price,
-    read_quantity,
-    series_of,
-)
-from exchange.fix.orders.state import Ticket
-from exchange.fix.tags import Kind, Tag
-from protocol.reasons import refuse
-from protocol.terms import Capacity, Instrument, Side, Stp, TimeInForce
+from spreadbook.protocol.reasons import refuse
+from spreadbook.protocol.terms import Capacity, Instrument, Side, Stp, TimeInForce
+
+from ..message import Part
+from ..tags import Kind, Tag
+from .instruments import BUY, SELL, legs_of, named, read_price, read_quantity, series_of
+from .state import Ticket
 
 MARKET: Final = "1"
 LIMIT: Final = "2"

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from exchange.fix.tags import Kind, Tag
+from ..tags import Kind, Tag
 
 EXTRA_TAGS: Final = {
     Tag.CustomerOrFirm,

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Final
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.session.dictionary import LAYOUTS
-from exchange.fix.session.parsing import Fault, Invalid, parse
-from exchange.fix.session.wire import VERSION, encode, format_timestamp, parse_timestamp
-from exchange.fix.tags import Kind, Tag
-from protocol.reasons import quoted
-from protocol.settings import SECOND
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.settings import SECOND
+
+from ..message import Fields, Part
+from ..tags import Kind, Tag
+from .dictionary import LAYOUTS
+from .parsing import Fault, Invalid, parse
+from .wire import VERSION, encode, format_timestamp, parse_timestamp
 
 MAX_CLOCK_ERROR: Final = 120 * SECOND
 

@@ -3,9 +3,9 @@
 from collections import deque
 from enum import Enum
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.session.dictionary import HEADER, TAGS, TRAILER, Layout
-from exchange.fix.session.values import CHOICES, FORMATS, MAX_VALUE, SEVERAL, UNBOUNDED
+from ..message import Fields, Part
+from .dictionary import HEADER, TAGS, TRAILER, Layout
+from .values import CHOICES, FORMATS, MAX_VALUE, SEVERAL, UNBOUNDED
 
 
 class Fault(Enum):

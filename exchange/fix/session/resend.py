@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from exchange.fix.message import Fields, Sent
-from exchange.fix.session.logon import Parties
-from exchange.fix.tags import Kind, Tag
+from ..message import Fields, Sent
+from ..tags import Kind, Tag
+from .logon import Parties
 
 NEVER_RESENT: Final = {
     Kind.HEARTBEAT,

@@ -11,13 +11,13 @@ import re
 from collections.abc import Mapping
 from typing import Final, Protocol
 
-from exchange.fix.message import Fields, Part
-from exchange.fix.session.dictionary import HEADER, LAYOUTS, MESSAGE_TYPES, Layout
-from exchange.fix.session.logon import Parties
-from exchange.fix.session.parsing import Fault, Invalid, parse
-from exchange.fix.session.values import MAX_VALUE
-from exchange.fix.session.wire import VERSION, parse_timestamp
-from exchange.fix.tags import Kind, Tag
+from ..message import Fields, Part
+from ..tags import Kind, Tag
+from .dictionary import HEADER, LAYOUTS, MESSAGE_TYPES, Layout
+from .logon import Parties
+from .parsing import Fault, Invalid, parse
+from .values import MAX_VALUE
+from .wire import VERSION, parse_timestamp
 
 MAX_WAITING: Final = 256  # early messages; any more are dropped, to come again with the gap
 MAX_HEARTBEAT_SECONDS: Final = 3_600

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Final
 
-from exchange.fix.session.dictionary import DATA_AFTER
-from exchange.fix.session.wire import parse_timestamp
+from .dictionary import DATA_AFTER
+from .wire import parse_timestamp
 
 MAX_VALUE: Final = 256  # characters; a value may be echoed, or kept all day
 UNBOUNDED: Final = {58, 554, *DATA_AFTER.values()}  # Text, Password and raw data are neither

@@ -4,10 +4,11 @@ import re
 from datetime import UTC, datetime
 from typing import Final
 
-from exchange.fix.message import Fields
-from exchange.fix.session.dictionary import DATA_AFTER, HEADER
-from exchange.fix.tags import Tag
-from protocol.settings import SECOND
+from spreadbook.protocol.settings import SECOND
+
+from ..message import Fields
+from ..tags import Tag
+from .dictionary import DATA_AFTER, HEADER
 
 VERSION: Final = "FIX.4.4"
 MAX_BODY_BYTES: Final = 65_536

@@ -14,14 +14,9 @@ from nats.errors import TimeoutError as NoAnswer
 from nats.js.api import Header, RePublish, StreamConfig, StreamState
 from nats.js.errors import APIError, NotFoundError
 
-from exchange.journal.jetstream.cluster import (
-    QUICK_SECONDS,
-    REQUEST_SECONDS,
-    Cluster,
-    heed_cancellation,
-)
-from exchange.journal.jetstream.entries import Entry, pack, unpack
-from exchange.journal.records import JournalError, MustReload
+from ..records import JournalError, MustReload
+from .cluster import QUICK_SECONDS, REQUEST_SECONDS, Cluster, heed_cancellation
+from .entries import Entry, pack, unpack
 
 _WRONG_LAST_SEQUENCE: Final = 10071, 10164
 _BATCH: Final = {"batch": 500, "max_bytes": 2 << 20}

@@ -15,10 +15,11 @@ from nats.js import JetStreamContext
 from nats.js.api import StreamConfig
 from nats.js.errors import APIError, NotFoundError
 
-from exchange.config import NatsSection
-from exchange.journal.records import JournalError, MustReload
-from exchange.log import log
-from protocol.text import decode_text
+from spreadbook.protocol.text import decode_text
+
+from ...config.reading import NatsSection
+from ...process.log import log
+from ..records import JournalError, MustReload
 
 REQUEST_SECONDS: Final = 2.0
 QUICK_SECONDS: Final = 0.4  # where an election is to be noticed as soon as it is over
@@ -173,7 +174,7 @@ def heed_cancellation() -> None:
 
 def _tls(settings: NatsSection, folder: Path) -> ssl.SSLContext:
     # uvloop says this, needlessly, each time that a stream which began in clear is closed.
-    logging.getLogger("asyncio").addFilter(_is_news)
+    logging.getLogger("asyncio").addFilter(_should_log)
     context = ssl.create_default_context(cafile=folder / settings.ca if settings.ca else None)
     if settings.certificate:
         key = folder / settings.key if settings.key else None
@@ -181,7 +182,7 @@ def _tls(settings: NatsSection, folder: Path) -> ssl.SSLContext:
     return context
 
 
-def _is_news(record: logging.LogRecord) -> bool:
+def _should_log(record: logging.LogRecord) -> bool:
     return "eof_received() has no effect" not in record.getMessage()
 
 

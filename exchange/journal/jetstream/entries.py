@@ -7,8 +7,8 @@ from typing import Final
 from msgspec import Struct
 from msgspec.msgpack import Decoder, encode
 
-from exchange.journal.envelope import unwrap, wrap
-from exchange.journal.records import JournalError, Record, decode_body
+from ..envelope import unwrap, wrap
+from ..records import JournalError, Record, decode_body
 
 HEADER: Final = b"spreadbook stream 1\n"
 

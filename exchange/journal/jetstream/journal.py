@@ -4,17 +4,16 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from pathlib import Path
 
-from exchange.config import NatsSection
-from exchange.journal.files import JOURNAL_FOLDER, FileJournal
-from exchange.journal.helper import snapshot_in_helper
-from exchange.journal.interface import Done
-from exchange.journal.jetstream.chain import Chain
-from exchange.journal.jetstream.cluster import Cluster
-from exchange.journal.jetstream.entries import Assembler
-from exchange.journal.jetstream.lease import Lease
-from exchange.journal.jetstream.shelf import Shelf
-from exchange.journal.records import JournalError, Record
-from exchange.log import log
+from ...config.reading import NatsSection
+from ...process.log import log
+from ..files import JOURNAL_FOLDER, FileJournal
+from ..interface import Done
+from ..records import JournalError, Record
+from .chain import Chain
+from .cluster import Cluster
+from .entries import Assembler
+from .lease import Lease
+from .snapshots import SnapshotStream
 
 
 class StreamJournal:
@@ -23,7 +22,7 @@ class StreamJournal:
         self.chain = Chain(self.cluster)
         self._folder = folder
         self._files = FileJournal.in_folder(folder)
-        self._shelf = Shelf(self.cluster)
+        self._snapshots = SnapshotStream(self.cluster)
         self._lease = Lease(self.cluster, self.chain)
 
     async def open(self) -> None:
@@ -45,7 +44,7 @@ class StreamJournal:
 
     async def create(self) -> None:
         await self.cluster.connect()
-        await self._shelf.create()
+        await self._snapshots.create()
         await self.chain.create()
 
     async def open_to_read(self) -> None:
@@ -82,23 +81,20 @@ class StreamJournal:
             raise JournalError(f"the stream ends before record {last}, which it had stored")
 
     async def snapshots(self) -> list[int]:
-        return await self._shelf.numbers()
+        return await self._snapshots.numbers()
 
     async def load_snapshot(self, number: int) -> bytes:
-        return await self._shelf.load(number)
+        return await self._snapshots.load(number)
 
     async def save_snapshot(self, number: int, data: bytes) -> None:
-        await self._shelf.save(number, data)
+        await self._snapshots.save(number, data)
 
     async def remove_snapshot(self, number: int) -> None:
-        await self._shelf.remove(number)
+        await self._snapshots.remove(number)
 
     async def prune(self, before: int) -> None:
         if before > await self.first_record():
             await self.chain.cut(await self.chain.find(before))
-
-    async def snapshot_elsewhere(self, number: int) -> None:
-        await snapshot_in_helper(self._folder, number, self.cluster.settings)
 
     async def close(self) -> None:
         await self._lease.abandon()

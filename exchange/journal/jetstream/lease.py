@@ -9,11 +9,11 @@ from typing import Final
 
 from nats.aio.msg import Msg
 
-from exchange.journal.interface import Done
-from exchange.journal.jetstream.chain import Chain
-from exchange.journal.jetstream.cluster import FAILURES, QUICK_SECONDS, Cluster
-from exchange.journal.jetstream.entries import Assembler, Entry, Term, split
-from exchange.journal.records import JournalError, MustReload, Record
+from ..interface import Done
+from ..records import JournalError, MustReload, Record
+from .chain import Chain
+from .cluster import FAILURES, QUICK_SECONDS, Cluster
+from .entries import Assembler, Entry, Term, split
 
 _BEATS_A_LEASE: Final = 8
 _POLL_SECONDS: Final = 0.1

@@ -3,10 +3,10 @@
 import secrets
 from collections.abc import Callable
 
-from exchange.journal.files import FileJournal
-from exchange.journal.jetstream.entries import Entry, Term, split
-from exchange.journal.jetstream.journal import StreamJournal
-from exchange.journal.records import JournalError, Record
+from ..files import FileJournal
+from ..records import JournalError, Record
+from .entries import Entry, Term, split
+from .journal import StreamJournal
 
 
 async def move(

@@ -1,0 +1,5 @@
+"""The first release's name for `spreadbook.clients`."""
+
+from spreadbook._aliases import stand_in
+
+stand_in(__name__, __file__)

@@ -1,0 +1,1 @@
+"""The library that programs use, in Decimals and dollars. Start at `trader.py`."""

@@ -1,0 +1,253 @@
+"""The clients without `await`, for scripts and notebooks.
+
+Each runs the asyncio client on a thread of its own, which keeps the session alive between calls.
+"""
+
+import asyncio
+import ssl
+import threading
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
+from functools import wraps
+from inspect import isawaitable
+from pathlib import Path
+from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, overload
+
+from spreadbook.protocol.feed import FeedEvent
+from spreadbook.protocol.folder import VIEWER, Listener
+
+from ..connection.errors import ConnectionFailed
+from ..connection.folder import Folder
+from .floor import FloorOrder, Request
+from .orders import Fill, Order
+from .subscriber import Subscriber
+from .trader import Trader, Update
+from .views import MarketRequest, Trade
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Client = TypeVar("Client", bound=Trader | Subscriber)
+
+TIMEOUT_SECONDS = 30.0
+
+
+class _Thread:
+    def __init__(self, timeout: float | None) -> None:
+        self.timeout = timeout
+        self.loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self.loop.run_forever, daemon=True)
+        self._thread.start()
+
+    def call(self, function: Callable[[], Any], timeout: float | None) -> Any:
+        """Run it on the loop, so that even a plain read never sees half of an update."""
+        if self.loop.is_closed():
+            raise ConnectionFailed("this client has been closed")
+
+        async def run() -> Any:
+            result = function()
+            return await asyncio.wait_for(result, timeout) if isawaitable(result) else result
+
+        future = asyncio.run_coroutine_threadsafe(run(), self.loop)
+        try:
+            return future.result()
+        except TimeoutError:
+            raise TimeoutError(f"nothing came from the exchange within {timeout:g} s") from None
+        finally:
+            future.cancel()  # if Ctrl-C has ended the wait
+
+    def stop(self) -> None:
+        self.loop.call_soon_threadsafe(self.loop.stop)
+        self._thread.join()
+        self.loop.close()
+
+
+@overload
+def _blocking(
+    method: "Callable[Concatenate[Any, P], Coroutine[Any, Any, Order]]",
+) -> "Callable[Concatenate[Any, P], BlockingOrder]": ...
+@overload
+def _blocking(
+    method: "Callable[Concatenate[Any, P], Coroutine[Any, Any, Request]]",
+) -> "Callable[Concatenate[Any, P], BlockingRequest]": ...
+@overload
+def _blocking(
+    method: "Callable[Concatenate[Any, P], Coroutine[Any, Any, R]]",
+) -> Callable[Concatenate[Any, P], R]: ...
+@overload
+def _blocking(method: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[Any, P], R]: ...
+def _blocking(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def call(self: "_Proxy[Any]", /, *arguments: Any, **options: Any) -> Any:
+        thread = self._thread
+        result = thread.call(lambda: method(self._inner, *arguments, **options), thread.timeout)
+        if isinstance(result, Order):
+            return BlockingOrder(result, thread)
+        return BlockingRequest(result, thread) if isinstance(result, Request) else result
+
+    return call
+
+
+class _Proxy(Generic[R]):
+    def __init__(self, inner: R, thread: _Thread) -> None:
+        self._inner = inner
+        self._thread = thread
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._inner, name)
+
+
+class BlockingOrder(_Proxy[Order]):
+    """It has an `Order`'s attributes, which change as reports come."""
+
+    cancel = _blocking(Order.cancel)
+    replace = _blocking(Order.replace)
+
+    def __repr__(self) -> str:
+        return repr(self._inner)
+
+    def fill(self, timeout: float | None = None) -> Fill:
+        fill: Fill = self._thread.call(self._inner.fill, timeout)
+        return fill
+
+    def done(self, timeout: float | None = None) -> list[Fill]:
+        return list(self._thread.call(self._inner.done, timeout))
+
+
+class BlockingRequest(_Proxy[Request]):
+    facilitate = _blocking(Request.facilitate)
+    work = _blocking(Request.work)
+
+
+class _Connected(_Proxy[Client]):
+    def __init__(self, client: Client, timeout: float | None) -> None:
+        super().__init__(client, _Thread(timeout))
+        try:
+            self._thread.call(client.__aenter__, timeout)
+        except BaseException:
+            self._thread.stop()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if not self._thread.loop.is_closed():
+            self._thread.call(self._inner.__aexit__, None)
+            self._thread.stop()
+
+    def _each(self, start: Callable[[], AsyncIterator[R]], timeout: float | None) -> Iterator[R]:
+        stream = self._thread.call(start, None)  # now, and not at the first `next`
+
+        def items() -> Iterator[R]:
+            try:
+                while True:
+                    yield self._thread.call(stream.__anext__, timeout)
+            except (StopAsyncIteration, TimeoutError):
+                return
+
+        return items()
+
+
+class BlockingTrader(_Connected[Trader]):
+    """A `Trader` that is logged in once it is made. Use `with`, or call `close`."""
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        user: str,
+        password: str,
+        *,
+        tls: ssl.SSLContext | None = None,
+        replay: bool = False,
+        timeout: float | None = TIMEOUT_SECONDS,
+    ) -> None:
+        super().__init__(Trader(address, user, password, tls=tls, replay=replay), timeout)
+
+    @classmethod
+    def from_folder(cls, folder: str | Path, user: str, **options: Any) -> Self:
+        found = Folder(folder)
+        return cls(found.addresses(), user, found.password(user), tls=found.tls(), **options)
+
+    buy = _blocking(Trader.buy)
+    sell = _blocking(Trader.sell)
+    order = _blocking(Trader.order)
+    cancel = _blocking(Trader.cancel)
+    replace = _blocking(Trader.replace)
+    quote = _blocking(Trader.quote)
+    cancel_all = _blocking(Trader.cancel_all)
+    kill = _blocking(Trader.kill)
+    protect = _blocking(Trader.protect)
+    reset_protection = _blocking(Trader.reset_protection)
+    cross = _blocking(Trader.cross)
+    request_market = _blocking(Trader.request_market)
+    release = _blocking(Trader.release)
+    respond = _blocking(Trader.respond)
+    join = _blocking(Trader.join)
+    sync = _blocking(Trader.sync)
+
+    @property
+    def orders(self) -> dict[int, BlockingOrder]:
+        orders = self._inner.orders.copy()
+        return {key: BlockingOrder(order, self._thread) for key, order in orders.items()}
+
+    @property
+    def floor_orders(self) -> dict[int, FloorOrder]:
+        return self._inner.floor_orders.copy()
+
+    @property
+    def past_fills(self) -> list[Fill]:
+        return self._inner.past_fills
+
+    def fills(self, timeout: float | None = None) -> Iterator[Fill]:
+        """Like every stream here, it ends if nothing comes for `timeout` seconds."""
+        return self._each(self._inner.fills, timeout)
+
+    def updates(self, timeout: float | None = None) -> Iterator[Update]:
+        return self._each(self._inner.updates, timeout)
+
+
+class BlockingSubscriber(_Connected[Subscriber]):
+    """A `Subscriber` whose books are complete once it is made. Use `with`, or call `close`."""
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        user: str,
+        password: str,
+        *,
+        classes: Sequence[str] = (),
+        tls: ssl.SSLContext | None = None,
+        timeout: float | None = TIMEOUT_SECONDS,
+    ) -> None:
+        super().__init__(Subscriber(address, user, password, classes=classes, tls=tls), timeout)
+
+    @classmethod
+    def from_folder(cls, folder: str | Path, user: str = VIEWER, **options: Any) -> Self:
+        found = Folder(folder)
+        address = found.addresses(Listener.FEED)
+        return cls(address, user, found.password(user), tls=found.tls(), **options)
+
+    series = _blocking(Subscriber.series)
+    strategies = _blocking(Subscriber.strategies)
+    halted = _blocking(Subscriber.halted)
+    name = _blocking(Subscriber.name)
+    leg_market = _blocking(Subscriber.leg_market)
+    depth = _blocking(Subscriber.depth)
+    orders = _blocking(Subscriber.orders)
+    requests = _blocking(Subscriber.requests)
+
+    def changed(self, timeout: float | None = None) -> None:
+        self._thread.call(self._inner.changed, timeout)
+
+    def trades(self, timeout: float | None = None) -> Iterator[Trade]:
+        return self._each(self._inner.trades, timeout)
+
+    def request_changes(self, timeout: float | None = None) -> Iterator[MarketRequest]:
+        return self._each(self._inner.request_changes, timeout)
+
+    def events(self, timeout: float | None = None) -> Iterator[FeedEvent]:
+        return self._each(self._inner.events, timeout)

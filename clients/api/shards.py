@@ -1,0 +1,208 @@
+"""One market on several servers. No strategy spans two classes, so each call goes to one shard."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from contextlib import AsyncExitStack
+from typing import Generic, Self, TypeVar, Unpack
+
+from spreadbook.protocol.notation import parse_instrument
+from spreadbook.protocol.reasons import Refusal, refuse
+from spreadbook.protocol.symbols import is_option, parse_option
+from spreadbook.protocol.terms import Capacity, Side
+
+from .floor import Request
+from .orders import Fill, Order, Price
+from .streams import Stream
+from .subscriber import Subscriber
+from .trader import BuysAndSells, OrderOptions, SizeAndPrice, Trader, Update
+from .views import Depth, Market, RestingOrder, Trade
+
+T = TypeVar("T")
+Shard = TypeVar("Shard", Trader, Subscriber)
+
+
+class _Sharded(Generic[Shard]):
+    def __init__(self, shards: Sequence[Shard]) -> None:
+        if not shards:
+            raise ValueError("name at least one shard")
+        self.shards: list[Shard] = list(shards)
+        self._stack = AsyncExitStack()
+
+    async def __aenter__(self) -> Self:
+        async with AsyncExitStack() as stack:
+            for shard in self.shards:
+                await stack.enter_async_context(shard)
+            self._stack = stack.pop_all()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._stack.aclose()
+
+    @property
+    def connected(self) -> bool:
+        return all(shard.connected for shard in self.shards)
+
+
+class ShardedTrader(_Sharded[Trader], BuysAndSells):
+    """Routes each order to the shard that lists its class. Order ids are each shard's own."""
+
+    def __init__(self, shards: Sequence[Trader]) -> None:
+        super().__init__(shards)
+        self._found: dict[str, Trader] = {}  # by root, once a shard has taken a command in it
+
+    def shard(self, underlying: str) -> Trader:
+        """The trader of a class, for the calls that name one."""
+        if shards := self._listing(underlying):
+            return shards[0]
+        raise refuse("unknown_class", f"no shard lists {underlying}")
+
+    async def order(
+        self,
+        side: Side,
+        quantity: int,
+        instrument: str,
+        price: Price | None,
+        **options: Unpack[OrderOptions],
+    ) -> Order:
+        return await self._route(
+            instrument, lambda shard: shard.order(side, quantity, instrument, price, **options)
+        )
+
+    async def cross(
+        self,
+        side: Side,
+        quantity: int,
+        instrument: str,
+        price: Price,
+        *,
+        capacity: Capacity = "member",
+    ) -> Order:
+        return await self._route(
+            instrument,
+            lambda shard: shard.cross(side, quantity, instrument, price, capacity=capacity),
+        )
+
+    async def request_market(self, quantity: int, instrument: str) -> Request:
+        return await self._route(
+            instrument, lambda shard: shard.request_market(quantity, instrument)
+        )
+
+    async def quote(
+        self, quotes: Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
+    ) -> dict[str, Refusal]:
+        by_root: dict[str, dict[str, tuple[SizeAndPrice, SizeAndPrice]]] = {}
+        for symbol, sides in quotes.items():
+            by_root.setdefault(parse_option(symbol).root, {})[symbol] = sides
+        refusals = await asyncio.gather(*(self._quote(*each) for each in by_root.items()))
+        return {symbol: refusal for refused in refusals for symbol, refusal in refused.items()}
+
+    async def cancel_all(
+        self,
+        underlying: str = "",
+        side: Side | None = None,
+        *,
+        orders: bool = True,
+        quotes: bool = True,
+    ) -> None:
+        shards = [self.shard(underlying)] if underlying else self.shards
+        await asyncio.gather(
+            *(each.cancel_all(underlying, side, orders=orders, quotes=quotes) for each in shards)
+        )
+
+    async def kill(self) -> None:
+        await asyncio.gather(*(shard.kill() for shard in self.shards))
+
+    async def sync(self) -> None:
+        await asyncio.gather(*(shard.sync() for shard in self.shards))
+
+    def fills(self) -> AsyncIterator[Fill]:
+        return Stream(*(shard._fills for shard in self.shards))
+
+    def updates(self) -> AsyncIterator[Update]:
+        return Stream(*(shard._updates for shard in self.shards))
+
+    def _listing(self, root: str) -> list[Trader]:
+        if root in self._found:
+            return [self._found[root]]
+        return [shard for shard in self.shards if root in shard._session.classes][:1]
+
+    async def _route(self, instrument: str, call: Callable[[Trader], Awaitable[T]]) -> T:
+        """A root may not be its class's name, or may be newly listed. Then each shard is asked."""
+        root = _root(instrument)
+        *others, last = self._listing(root) or self.shards
+        for shard in others:
+            try:
+                return self._note(root, shard, await call(shard))
+            except Refusal as refusal:
+                if refusal.reason != "unknown_series":
+                    raise
+        return self._note(root, last, await call(last))
+
+    async def _quote(
+        self, root: str, quotes: dict[str, tuple[SizeAndPrice, SizeAndPrice]]
+    ) -> dict[str, Refusal]:
+        refused: dict[str, Refusal] = {}
+        for shard in self._listing(root) or self.shards:
+            refused = await shard.quote(quotes)
+            if sum(each.reason == "unknown_series" for each in refused.values()) < len(quotes):
+                return self._note(root, shard, refused)
+        return refused
+
+    def _note(self, root: str, shard: Trader, result: T) -> T:
+        self._found[root] = shard
+        return result
+
+
+class ShardedSubscriber(_Sharded[Subscriber]):
+    """The books of every shard. Each shard's are whole, but no moment is common to two."""
+
+    def shard(self, instrument: str) -> Subscriber:
+        symbol = _first_option(instrument)
+        for shard in self.shards:
+            if symbol in shard._books.by_symbol:
+                return shard
+        raise refuse("unknown_series", f"no shard lists {symbol}")
+
+    def series(self) -> list[str]:
+        return [symbol for shard in self.shards for symbol in shard.series()]
+
+    def strategies(self) -> list[str]:
+        return [strategy for shard in self.shards for strategy in shard.strategies()]
+
+    def halted(self) -> list[str]:
+        return sorted(name for shard in self.shards for name in shard.halted())
+
+    def name(self, strategy: str) -> str:
+        return self.shard(strategy).name(strategy)
+
+    def leg_market(self, instrument: str) -> Market:
+        return self.shard(instrument).leg_market(instrument)
+
+    def depth(self, instrument: str) -> Depth:
+        return self.shard(instrument).depth(instrument)
+
+    def orders(self, strategy: str) -> list[RestingOrder]:
+        return self.shard(strategy).orders(strategy)
+
+    def trades(self) -> AsyncIterator[Trade]:
+        return Stream(*(shard._trades for shard in self.shards))
+
+    async def changed(self) -> None:
+        waits = [asyncio.ensure_future(shard.changed()) for shard in self.shards]
+        try:
+            done, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for wait in waits:
+                wait.cancel()
+        await asyncio.gather(*done)
+
+
+def _first_option(instrument: str) -> str:
+    legs = parse_instrument(instrument)
+    symbols = [legs] if isinstance(legs, str) else [symbol for symbol, _ in legs]
+    return next(filter(is_option, symbols), symbols[0])
+
+
+def _root(instrument: str) -> str:
+    symbol = _first_option(instrument)
+    return parse_option(symbol).root if is_option(symbol) else symbol

@@ -1,0 +1,174 @@
+"""The market-data client."""
+
+import asyncio
+import ssl
+from collections.abc import AsyncIterator, Sequence
+from pathlib import Path
+from typing import Self
+
+from spreadbook.protocol import feed
+from spreadbook.protocol.folder import VIEWER, Listener
+from spreadbook.protocol.notation import format_instrument, parse_instrument
+from spreadbook.protocol.prices import to_decimal
+from spreadbook.protocol.terms import Legs
+
+from ..connection.books import RunningRequest
+from ..connection.errors import ConnectionFailed
+from ..connection.feed import Feed
+from ..connection.folder import Folder
+from .streams import Broadcast
+from .views import Depth, Market, MarketRequest, PriceLevel, RestingOrder, Trade
+
+
+class Subscriber:
+    """Keeps the exchange's books. Use it as `async with Subscriber(...) as market`.
+
+    The books are complete once that is entered, and never show part of a command. It reconnects
+    by itself and starts again from a snapshot, so trades made while it was away are not seen.
+    """
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        user: str,
+        password: str,
+        *,
+        classes: Sequence[str] = (),
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        self._feed = Feed(address, user, password, classes=classes, tls=tls)
+        self._feed.on_events = self._applied
+        self._feed.on_trade = self._traded
+        self._feed.on_end = self._ended
+        self._books = self._feed.books
+        self._trades: Broadcast[Trade] = Broadcast()
+        self._events: Broadcast[feed.FeedEvent] = Broadcast()
+        self._requests: Broadcast[MarketRequest] = Broadcast()
+        self._announced: dict[int, MarketRequest] = {}
+        self._changed = asyncio.Event()
+
+    @classmethod
+    def from_folder(
+        cls, folder: str | Path, user: str = VIEWER, *, classes: Sequence[str] = ()
+    ) -> Self:
+        """Take the address, password and TLS setting from an exchange's folder."""
+        found = Folder(folder)
+        address = found.addresses(Listener.FEED)
+        return cls(address, user, found.password(user), classes=classes, tls=found.tls())
+
+    async def __aenter__(self) -> Self:
+        await self._feed.connect()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._feed.close()
+
+    @property
+    def connected(self) -> bool:
+        return self._feed.connected
+
+    def series(self) -> list[str]:
+        return list(self._books.by_symbol)
+
+    def strategies(self) -> list[str]:
+        """Those with resting orders."""
+        return [format_instrument(legs) for legs, b in self._books.by_legs.items() if b.orders]
+
+    def halted(self) -> list[str]:
+        """The classes that are halted."""
+        return sorted(self._books.halted)
+
+    def name(self, strategy: str) -> str:
+        return self._books.form(_legs(strategy)).name
+
+    def leg_market(self, instrument: str) -> Market:
+        """The best bid and offer that the single-series books make, for any series or strategy."""
+        legs = parse_instrument(instrument)
+        bid, offer = self._books.leg_market(legs, "buy"), self._books.leg_market(legs, "sell")
+        return Market(_level(*bid) if bid else None, _level(*offer) if offer else None)
+
+    def depth(self, instrument: str) -> Depth:
+        """A series' price levels, or those of a strategy's complex book."""
+        bids, offers = self._books.depth(parse_instrument(instrument))
+        return Depth([_level(*each) for each in bids], [_level(*each) for each in offers])
+
+    def orders(self, strategy: str) -> list[RestingOrder]:
+        """A strategy's complex book, order by order, AON included."""
+        return [
+            RestingOrder(o.ref, o.side, o.open, to_decimal(o.price), o.customer, o.aon)
+            for o in self._books.resting(_legs(strategy))
+        ]
+
+    def requests(self) -> list[MarketRequest]:
+        """The requests for a market that are running, facilitations included."""
+        return [_request(each) for each in self._books.requests.values()]
+
+    def request_changes(self) -> AsyncIterator[MarketRequest]:
+        """Each request from this call on: when it is made, and again if its price is named."""
+        return self._requests.stream()
+
+    def trades(self) -> AsyncIterator[Trade]:
+        """Every trade from this call on."""
+        return self._trades.stream()
+
+    def events(self) -> AsyncIterator[feed.FeedEvent]:
+        """The wire's own events from this call on. Call it before entering to see the snapshot."""
+        return self._events.stream()
+
+    async def changed(self) -> None:
+        """Wait for the next change to the books."""
+        if not self._events.ended:
+            self._changed.clear()
+            await self._changed.wait()
+        if self._events.ended:
+            raise self._feed.error or ConnectionFailed("this subscriber has been closed")
+
+    def _applied(self, events: list[feed.FeedEvent]) -> None:
+        self._changed.set()
+        if self._books.requests or self._announced:
+            before, self._announced = self._announced, {each.ref: each for each in self.requests()}
+            for request in self._announced.values():
+                if request != before.get(request.ref):
+                    self._requests.send(request)
+        if self._events:
+            for event in events:
+                self._events.send(event)
+
+    def _traded(self, event: feed.Traded | feed.ComplexTraded) -> None:
+        if self._trades:
+            self._trades.send(self._trade(event))
+
+    def _trade(self, event: feed.Traded | feed.ComplexTraded) -> Trade:
+        return Trade(
+            event.time,
+            event.match_id,
+            format_instrument(self._books.instrument_of(event)),
+            isinstance(event, feed.ComplexTraded),
+            event.quantity,
+            to_decimal(event.price),
+            event.source,
+            event.late,
+        )
+
+    def _ended(self) -> None:
+        self._trades.end(self._feed.error)
+        self._requests.end(self._feed.error)
+        self._events.end(self._feed.error)
+        self._changed.set()
+
+
+def _level(size: int, price: int) -> PriceLevel:
+    return PriceLevel(size, to_decimal(price))
+
+
+def _request(running: RunningRequest) -> MarketRequest:
+    asked, named = running.asked, running.named
+    terms = asked.ref, format_instrument(asked.instrument), asked.quantity
+    if named is None:
+        return MarketRequest(*terms, asked.lapses_at)
+    return MarketRequest(*terms, named.ends_at, named.side, to_decimal(named.price), named.open)
+
+
+def _legs(strategy: str) -> Legs:
+    legs = parse_instrument(strategy)
+    return ((legs, 1),) if isinstance(legs, str) else legs

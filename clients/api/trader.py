@@ -1,0 +1,294 @@
+"""The trading client."""
+
+import ssl
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Self, TypedDict, Unpack
+from weakref import WeakValueDictionary
+
+from spreadbook.protocol import commands, reports
+from spreadbook.protocol.codec import checked
+from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
+from spreadbook.protocol.notation import parse_instrument
+from spreadbook.protocol.prices import parse_price, to_decimal
+from spreadbook.protocol.reasons import Refusal
+from spreadbook.protocol.settings import parse_duration
+from spreadbook.protocol.symbols import parse_option
+from spreadbook.protocol.terms import Capacity, Side, Stp, TimeInForce
+
+from ..connection.errors import ConnectionFailed
+from ..connection.folder import Folder
+from ..connection.session import Session
+from .floor import FloorOrder, Request
+from .orders import Cancellation, Fill, Order, Price, QuotesPulled
+from .streams import Broadcast
+
+SizeAndPrice = tuple[int, Price] | None
+Update = Fill | Cancellation | FloorOrder | QuotesPulled
+
+
+class OrderOptions(TypedDict, total=False):
+    tif: TimeInForce
+    capacity: Capacity
+    aon: bool
+    floor: bool
+    stp: Stp | None
+
+
+class BuysAndSells(ABC):
+    async def buy(
+        self, quantity: int, instrument: str, price: Price | None, **options: Unpack[OrderOptions]
+    ) -> Order:
+        """Buy a series, or a strategy such as "+A -2*B". A price of None is a market order."""
+        return await self.order("buy", quantity, instrument, price, **options)
+
+    async def sell(
+        self, quantity: int, instrument: str, price: Price | None, **options: Unpack[OrderOptions]
+    ) -> Order:
+        return await self.order("sell", quantity, instrument, price, **options)
+
+    @abstractmethod
+    async def order(
+        self,
+        side: Side,
+        quantity: int,
+        instrument: str,
+        price: Price | None,
+        **options: Unpack[OrderOptions],
+    ) -> Order: ...
+
+
+class Trader(BuysAndSells):
+    """One participant's connection. Use it as `async with Trader(...) as trader`.
+
+    It reconnects by itself, and no command or report is lost or doubled when it does. A command
+    that the exchange rejects raises `Refusal`.
+    """
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        user: str,
+        password: str,
+        *,
+        tls: ssl.SSLContext | None = None,
+        replay: bool = False,
+    ) -> None:
+        self.orders: dict[int, Order] = {}  # the open ones
+        self.floor_orders: dict[int, FloorOrder] = {}  # by ticket; only brokers hear of them
+        self.past_fills: list[Fill] = []  # those that a replay brought, before it was logged in
+        self._requests: WeakValueDictionary[int, Request] = WeakValueDictionary()
+        self._session = Session(address, user, password, self._receive, tls=tls, replay=replay)
+        self._session.on_end = self._ended
+        self._fills: Broadcast[Fill] = Broadcast()
+        self._updates: Broadcast[Update] = Broadcast()
+        self._placed: dict[int, Order | None] = {}  # by the number of a command being awaited
+        self._refused: dict[int, dict[str, Refusal]] = {}  # likewise
+
+    @classmethod
+    def from_folder(cls, folder: str | Path, user: str, *, replay: bool = False) -> Self:
+        """Take the address, password and TLS setting from an exchange's folder."""
+        found = Folder(folder)
+        return cls(found.addresses(), user, found.password(user), tls=found.tls(), replay=replay)
+
+    async def __aenter__(self) -> Self:
+        replayed = self._fills.stream()
+        await self._session.connect()
+        self.past_fills = list(replayed._items)
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._session.close()
+
+    @property
+    def connected(self) -> bool:
+        return self._session.connected
+
+    async def order(
+        self,
+        side: Side,
+        quantity: int,
+        instrument: str,
+        price: Price | None,
+        **options: Unpack[OrderOptions],
+    ) -> Order:
+        limit = None if price is None else parse_price(price)
+        legs, order_id = parse_instrument(instrument), self._session.new_order_id()
+        return await self._place(
+            commands.NewOrder(0, order_id, legs, side, quantity, limit, **options)
+        )
+
+    async def cancel(self, order_id: int) -> int:
+        answer = await self._ask(commands.Cancel(0, order_id))
+        assert isinstance(answer, reports.Cancelled)
+        return answer.quantity
+
+    async def replace(self, order_id: int, quantity: int, price: Price) -> None:
+        await self._ask(commands.Replace(0, order_id, quantity, parse_price(price)))
+
+    async def quote(
+        self, quotes: Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
+    ) -> dict[str, Refusal]:
+        """Set bids and offers, as {symbol: ((10, "2.20"), None)}. Gives the entries refused."""
+        entries = [
+            commands.QuoteEntry(parse_option(symbol).symbol, *_on_wire(bid), *_on_wire(offer))
+            for symbol, (bid, offer) in quotes.items()
+        ]
+        refused: dict[str, Refusal] = {}
+        for start in range(0, len(entries), MAX_QUOTE_ENTRIES):
+            number = self._session.last_number + 1
+            self._refused[number] = refused
+            try:
+                await self._ask(commands.Quote(0, entries[start : start + MAX_QUOTE_ENTRIES]))
+            finally:
+                del self._refused[number]
+        return refused
+
+    async def cancel_all(
+        self,
+        underlying: str = "",
+        side: Side | None = None,
+        *,
+        orders: bool = True,
+        quotes: bool = True,
+    ) -> None:
+        await self._ask(commands.MassCancel(0, underlying, side, "", orders, quotes))
+
+    async def kill(self) -> None:
+        """Cancel everything, and be refused from now on, until an operator restores you."""
+        await self._ask(commands.Kill(0, self._session.user))
+
+    async def protect(
+        self, underlying: str, *, contracts: int = 0, trades: int = 0, window: str = "1s"
+    ) -> None:
+        """Have your quotes in a class pulled once they trade this much. 0 is no limit."""
+        await self._ask(commands.Protect(0, underlying, contracts, trades, parse_duration(window)))
+
+    async def reset_protection(self, underlying: str) -> None:
+        await self._ask(commands.ResetProtection(0, underlying))
+
+    async def cross(
+        self,
+        side: Side,
+        quantity: int,
+        instrument: str,
+        price: Price,
+        *,
+        capacity: Capacity = "member",
+    ) -> Order:
+        """Enter both sides of a trade. `side` is displayed, and is the order that this gives."""
+        legs, limit = parse_instrument(instrument), parse_price(price)
+        order_id = self._session.new_order_id()
+        return await self._place(commands.Cross(0, order_id, legs, side, quantity, limit, capacity))
+
+    async def request_market(self, quantity: int, instrument: str) -> Request:
+        legs, order_id = parse_instrument(instrument), self._session.new_order_id()
+        request = self._requests[order_id] = Request(self, order_id)
+        answer = await self._ask(commands.RequestMarket(0, order_id, legs, quantity))
+        assert isinstance(answer, reports.Requested)
+        request.ref = answer.ref
+        return request
+
+    async def release(self, ticket: int) -> None:
+        """Send a floor order to the engine."""
+        await self._ask(commands.Release(0, ticket))
+
+    async def respond(self, ref: int, bid: SizeAndPrice, offer: SizeAndPrice) -> None:
+        """Answer a request that the feed has announced, as its broker wrote the strategy."""
+        await self._ask(commands.Respond(0, ref, *_on_wire(bid), *_on_wire(offer)))
+
+    async def join(self, ref: int, quantity: int) -> None:
+        """Take part in a facilitation whose price has been named."""
+        await self._ask(commands.Join(0, ref, quantity))
+
+    async def sync(self) -> None:
+        """Wait until every report caused by earlier commands, anyone's, has been applied."""
+        await self._ask(commands.Ping(0))
+
+    def fills(self) -> AsyncIterator[Fill]:
+        """Every fill from this call on, those of quotes included."""
+        return self._fills.stream()
+
+    def updates(self) -> AsyncIterator[Update]:
+        """Everything from this call on that was not simply the answer to a command."""
+        return self._updates.stream()
+
+    async def _ask(self, command: commands.Numbered) -> reports.Answer:
+        # Checked here, because the server answers a wrong type by closing the connection.
+        answer = await self._session.ask(checked(command))
+        if isinstance(answer, reports.Rejected):
+            raise Refusal(answer.reason, answer.text)
+        return answer
+
+    async def _place(self, command: commands.Numbered) -> Order:
+        number = self._session.last_number + 1
+        self._placed[number] = None
+        try:
+            await self._ask(command)
+        finally:
+            order = self._placed.pop(number)
+        assert order is not None
+        return order
+
+    def _receive(self, report: reports.Report) -> None:
+        match report:
+            case reports.Accepted():
+                order = self.orders[report.order_id] = Order(self, report)
+                if report.number in self._placed:
+                    self._placed[report.number] = order
+            case reports.Filled() | reports.ComplexFilled():
+                fill = Fill.of(report)
+                self._fills.send(fill)
+                self._happened(fill)
+            case reports.Cancelled():
+                self._happened(
+                    Cancellation(report.order_id, report.origin, report.quantity, report.cause)
+                )
+            case reports.Replaced() if report.order_id in self.orders:
+                self.orders[report.order_id]._update(report)
+            case reports.EntryRejected() if report.number in self._refused:
+                self._refused[report.number][report.symbol] = Refusal(report.reason, report.text)
+            case reports.Copied():
+                self._fills.send(fill := Fill.of(report.fill, report.participant))
+                self._updates.send(fill)
+            case reports.Pulled(_, underlying, cause, side, symbol):
+                self._updates.send(QuotesPulled(underlying, cause, side, symbol))
+            case _:
+                self._receive_from_floor(report)
+
+    def _receive_from_floor(self, report: reports.Report) -> None:
+        match report:
+            case reports.Responded() if request := self._requests.get(report.order_id):
+                request._update(report)
+            case reports.FloorOrder():
+                self.floor_orders[report.ticket] = FloorOrder.of(report)
+                self._updates.send(self.floor_orders[report.ticket])
+            case reports.FloorChanged() if order := self.floor_orders.pop(report.ticket, None):
+                order = replace(order, open=report.open, price=to_decimal(report.price))
+                if order.open:
+                    self.floor_orders[order.ticket] = order
+                self._updates.send(order)
+
+    def _happened(self, update: Fill | Cancellation) -> None:
+        order = self.orders.get(update.order_id) if update.origin == "order" else None
+        if order is not None:
+            order._update(update)
+            if not order.open:
+                del self.orders[order.id]
+        self._updates.send(update)
+
+    def _ended(self) -> None:
+        self._fills.end(self._session.error)
+        self._updates.end(self._session.error)
+        for order in self.orders.values():
+            order._changed.set()
+
+    def _check_alive(self) -> None:
+        if self._fills.ended:
+            raise self._session.error or ConnectionFailed("this trader has been closed")
+
+
+def _on_wire(side: SizeAndPrice) -> tuple[int, int | None]:
+    return (0, None) if side is None else (side[0], parse_price(side[1]))

@@ -1,0 +1,69 @@
+"""Market data as an application sees it, in Decimals."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from spreadbook.protocol.terms import Side, Source
+
+
+@dataclass(frozen=True)
+class PriceLevel:
+    size: int
+    price: Decimal
+
+    def __str__(self) -> str:
+        return f"{self.size}@{self.price}"
+
+
+@dataclass(frozen=True)
+class Market:
+    bid: PriceLevel | None
+    offer: PriceLevel | None
+
+    def __str__(self) -> str:
+        return f"{self.bid or '-'} | {self.offer or '-'}"
+
+
+@dataclass(frozen=True)
+class Depth:
+    """Displayed price levels, best first."""
+
+    bids: list[PriceLevel]
+    offers: list[PriceLevel]
+
+
+@dataclass(frozen=True)
+class RestingOrder:
+    ref: int
+    side: Side
+    open: int
+    price: Decimal
+    customer: bool
+    aon: bool
+
+
+@dataclass(frozen=True)
+class Trade:
+    """A complex trade is one of these for each leg, and then one for the strategy."""
+
+    time: int  # nanoseconds since 1970
+    match_id: int
+    instrument: str
+    is_complex: bool
+    quantity: int
+    price: Decimal
+    source: Source
+    late: bool
+
+
+@dataclass(frozen=True)
+class MarketRequest:
+    """A broker's request for a market. It has a side and a price once it is being facilitated."""
+
+    ref: int
+    instrument: str
+    quantity: int
+    ends_at: int  # nanoseconds since 1970
+    side: Side | None = None  # the customer's
+    price: Decimal | None = None
+    open: int = 0  # what the crowd may share

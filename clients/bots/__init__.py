@@ -1,1 +1,0 @@
-"""Programs that trade: the demo's market makers and traders, and the load test."""

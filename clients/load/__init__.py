@@ -1,0 +1,1 @@
+"""The load test. Start at `run.py`."""

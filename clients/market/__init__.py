@@ -1,0 +1,1 @@
+"""The simulated market: the demo's makers and traders. Start at `model.py`."""

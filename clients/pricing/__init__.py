@@ -1,0 +1,1 @@
+"""Option values, for simulated participants. No trade uses these floats."""

@@ -1,0 +1,4 @@
+"""A venue's folder: reading, creating and editing its config and passwords.
+
+Start at `reading.py`.
+"""

@@ -1,0 +1,182 @@
+"""Writes a new exchange's folder: a commented config, and the clients' passwords beside it."""
+
+import json
+import os
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, VIEWER
+from spreadbook.protocol.prices import format_price
+from spreadbook.protocol.settings import ClassSettings, parse_class
+from spreadbook.protocol.terms import Role
+
+from ..process.errors import UserError
+from .passwords import hash_password, new_password
+from .reading import VERSION, JournalSection, Limits, NatsSection
+
+LOAD_BOTS = 32
+MAX_ORDER_SIZE = 1_000_000
+PROTECTIONS = {
+    "price-check": ("0.10", "how far beyond a strategy's possible value an order may be priced"),
+    "collar": ("5.00/50%", "how far through the market: the wider of the two"),
+    "maker-contracts": ("100000", "a maker's quotes are pulled once they trade this many,"),
+    "maker-trades": ("10000", "or this many times,"),
+    "maker-window": ("1s", "within this long"),
+}
+_COPIES = {"copy": ("ann", "bob")}
+_PEOPLE: dict[str, tuple[Role, ...]] = {
+    "ann": ("trader", "customer"),
+    "bob": ("trader", "customer"),
+    "cat": ("trader",),
+    "mm1": ("trader", "maker"),
+    "mm2": ("trader", "maker"),
+    "fb": ("trader", "customer", "broker"),
+    "ops": ("operator",),
+    VIEWER: (),
+    "copy": (),
+    **{f"load{n}": ("trader", "customer", "maker") for n in range(1, LOAD_BOTS + 1)},
+}
+
+_CONFIG = """\
+# A Spreadbook exchange. Edits apply from the next start, and never change history.
+# A setting that is commented out shows its default.
+version = {version}
+
+[server]
+host = {host}
+port = {port}  # order entry; the other listeners are on the ports just above
+# peers = ["127.0.0.1:7410"]  # the other servers, for this folder's clients to fail over to
+
+# TLS for every listener. Paths are relative to this folder.
+# [tls]
+# certificate = "server.pem"
+# key = "server.key"
+# ca = "ca.pem"  # what this folder's clients trust; the certificate itself unless set
+
+[fix]
+enabled = true  # FIX 4.4, on port + 2
+comp-id = "SPREADBOOK"  # a client's TargetCompID; its SenderCompID is its participant's name
+
+[limits]
+# connections = {limits.connections}
+# login-seconds = {limits.login_seconds:g}
+# messages-per-second = {limits.messages_per_second}  # a connection; beyond it, the sender waits
+# unsent-bytes = {limits.unsent_bytes}  # a reader that falls this far behind is dropped
+
+[journal]
+# segment-bytes = {journal.segment_bytes}
+# snapshot-every = {journal.snapshot_every}  # commands
+
+# For failover, the journal can be a NATS JetStream stream that copies of this folder share.
+[nats]
+stream = "{stream}"  # this exchange's own; no other shard may have it
+# servers = ["nats://127.0.0.1:4222"]  # or `spreadbook serve --nats`
+# lease-seconds = {nats.lease_seconds:g}  # of a leader's silence, before a follower takes over
+
+# Close each day by the wall clock, which also delists every series that has expired by then.
+# [close]
+# at = "16:15"
+# zone = "America/New_York"
+
+# Roles: trader (sends orders), customer (may mark them as customers'), maker (quotes), broker
+# (works the floor), operator. Anyone may read the feed. Passwords are in {credentials}.
+# Also: cancel-on-disconnect = "day" (GTC orders stay) or "all"; and, for a drop-copy login with no
+# roles, copies = [whose fills it is sent].
+"""
+
+_CLASS = """
+[classes.{name}]
+rules = "arca-2008"  # or "pcx-2005"
+tick = "{tick}"  # one throughout, or below 3.00 / from 3.00
+lmm = "mm1"  # the Lead Market Maker
+# leg-tick = "{leg_tick}"  # the step of net prices
+# crowd-time = "3s"
+# request-life = "30s"
+# floor = []  # named strategies to send to the floor, such as ["box", "roll"]
+{protections}series = [
+{series}]
+"""
+
+_CREDENTIALS = f"""\
+# Clear passwords, for clients. The server never reads this file; keep it private.
+version = {VERSION}
+
+[passwords]
+"""
+
+ListedClass = tuple[str, tuple[int, int], list[str]]  # name, tick, symbols
+
+
+def create_folder(folder: Path, host: str, port: int, classes: Sequence[ListedClass]) -> None:
+    for name in CONFIG_FILE, CREDENTIALS_FILE, "journal":
+        if (folder / name).exists():
+            raise UserError(f"{folder / name} exists already; name a new folder")
+    passwords = {name: new_password() for name in _PEOPLE}
+    config = _CONFIG.format(
+        version=VERSION,
+        host=json.dumps(host),
+        port=port,
+        limits=Limits(),
+        journal=JournalSection(),
+        stream=f"spreadbook-{secrets.token_hex(4)}",
+        nats=NatsSection(),
+        credentials=CREDENTIALS_FILE,
+    )
+    config += "".join(
+        participant_table(name, roles, passwords[name], _COPIES.get(name, ()))
+        for name, roles in _PEOPLE.items()
+    )
+    config += "".join(_class_table(*listed) for listed in classes)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_credentials(folder, passwords)
+    replace_file(folder / CONFIG_FILE, config, 0o644)
+
+
+def usual_class(name: str, tick: tuple[int, int]) -> ClassSettings:
+    """With the protections that a new config turns on."""
+    words = {key: text for key, (text, _) in PROTECTIONS.items()}
+    return replace(parse_class(name, words), tick=tick)
+
+
+def participant_table(
+    name: str, roles: Sequence[str], password: str, copies: Sequence[str] = ()
+) -> str:
+    lines = [f"[participants.{name}]", f"roles = {json.dumps(list(roles))}"]
+    if {"trader", "maker", "broker"} & set(roles):
+        lines.append(f"max-order-size = {MAX_ORDER_SIZE}")
+    if copies:
+        lines.append(f"copies = {json.dumps(list(copies))}")
+    return "\n".join(["", *lines, f'password-hash = "{hash_password(password)}"', ""])
+
+
+def write_credentials(folder: Path, passwords: dict[str, str]) -> None:
+    lines = "".join(f"{name} = {json.dumps(password)}\n" for name, password in passwords.items())
+    replace_file(folder / CREDENTIALS_FILE, _CREDENTIALS + lines, 0o600)
+
+
+def replace_file(path: Path, text: str, mode: int) -> None:
+    """Whole or not at all, and with its mode from the first byte."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    try:
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _class_table(name: str, tick: tuple[int, int], symbols: list[str]) -> str:
+    return _CLASS.format(
+        name=name,
+        tick="/".join(map(format_price, dict.fromkeys(tick))),
+        leg_tick=format_price(min(tick)),
+        protections="".join(
+            f'{key} = "{text}"  # {why}\n' for key, (text, why) in PROTECTIONS.items()
+        ),
+        series="".join(f'    "{symbol}",\n' for symbol in symbols),
+    )

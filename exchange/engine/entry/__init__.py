@@ -1,0 +1,1 @@
+"""The commands of traders and makers. Start at `orders.py`."""

@@ -1,0 +1,1 @@
+"""Running the venue: listings, settings, halts, mass cancels, the close and status."""

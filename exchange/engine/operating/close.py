@@ -1,0 +1,70 @@
+"""The close (rulebook section 11). Only this expires a series; the wall clock never does."""
+
+from datetime import date
+
+from spreadbook.protocol.feed import DayClosed, SeriesDelisted, StrategyDropped
+from spreadbook.protocol.reasons import quoted, refuse
+
+from ..entry.quotes import pull
+from ..procedures.timers import end_all
+from ..state.book import Order
+from ..state.core import Core
+from ..state.markets import Market, OptionClass, Series, Strategy
+
+
+def close_day(core: Core, text: str) -> None:
+    day = _read_day(text)
+    core.just_closed = True
+    end_all(core)
+    for account in core.accounts.values():
+        for order in list(account.orders.values()):
+            _close_order(core, order, day)
+        for sides in account.quotes.values():
+            pull(core, sides)
+        account.quotes.clear()
+        account.new_strategies = 0
+        for guard in account.guards.values():
+            guard.reset()
+    in_use = {
+        order.written.market
+        for account in core.accounts.values()
+        for order in account.orders.values()
+    }
+    for option_class in core.listings.classes.values():
+        _delist(core, option_class, day, in_use)
+        core.tape.publish(option_class, DayClosed(option_class.name, day.isoformat()))
+    core.listings.closed_through = max(core.listings.closed_through, day.isoformat())
+
+
+def _read_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise refuse("bad_setting", f"{quoted(text)} is not a date such as 2026-07-17") from None
+
+
+def _close_order(core: Core, order: Order, day: date) -> None:
+    if order.tif != "gtc":
+        core.cancel(order, "close")
+    elif _expired(order.written.market, day):
+        core.cancel(order, "expired")
+
+
+def _expired(market: Market, day: date) -> bool:
+    if isinstance(market, Strategy):
+        return _expired(market.series[0], day)  # the legs are in order of expiry
+    return isinstance(market, Series) and market.option.expiry <= day
+
+
+def _delist(core: Core, option_class: OptionClass, day: date, in_use: set[Market]) -> None:
+    """Drop expired series, and the strategies that no order needs, so that neither piles up."""
+    expired = [series for series in option_class.series if _expired(series, day)]
+    idle = [strategy for strategy in option_class.strategies if strategy not in in_use]
+    for strategy in idle:
+        for trigger in strategy.buyers.legs + strategy.sellers.legs:
+            trigger.discard()
+        if strategy.published:
+            core.tape.publish(option_class, StrategyDropped(strategy.id))
+    for series in expired:
+        core.tape.publish(option_class, SeriesDelisted(series.id))
+    core.listings.drop(option_class, set(expired), set(idle))

@@ -1,0 +1,104 @@
+"""The ways to stop much at once: mass cancel, disconnect, the kill switch and the halt."""
+
+from spreadbook.protocol.commands import MassCancel, Protect
+from spreadbook.protocol.feed import TradingStatus
+from spreadbook.protocol.reasons import CancelCause, quoted, refuse
+from spreadbook.protocol.settings import MAX_DURATION
+from spreadbook.protocol.terms import EVERYONE
+
+from ..procedures.floor import end_request
+from ..state.accounts import Account
+from ..state.book import sign_of
+from ..state.core import Core
+from ..state.markets import OptionClass
+from ..state.procedures import RunningCross
+from .configure import review_class
+
+
+def mass_cancel(core: Core, sender: Account, command: MassCancel) -> None:
+    accounts = [sender]
+    if command.participant not in ("", sender.name):
+        sender.require("operator", "cancel another's orders")
+        everyone = command.participant == EVERYONE
+        accounts = list(core.accounts.values()) if everyone else [_named(core, command.participant)]
+    only = core.listings.find_class(command.underlying) if command.underlying else None
+    sign = 0 if command.side is None else sign_of(command.side)
+    series = core.listings.find_series(command.symbol) if command.symbol else None
+    for account in accounts:
+        cause: CancelCause = "requested" if account is sender else "operator"
+        for order in list(account.orders.values()) if command.orders else []:
+            market = order.written.market
+            is_named = only in (None, market.option_class) and series in (None, market)
+            if is_named and order.written.turn(order.sign) != -sign and not order.locked:
+                core.cancel(order, cause)
+        if command.quotes and series is None:
+            core.pull_quotes(account, cause, only, sign)
+
+
+def disconnect(core: Core, names: list[str]) -> None:
+    """One command for all, so that none trades on what another's cancels set free."""
+    for name in names:
+        choice = core.accounts[name].participant.cancel_on_disconnect
+        if choice != "off":
+            _withdraw(core, core.accounts[name], "disconnect", choice == "day")
+
+
+def kill(core: Core, sender: Account, name: str) -> None:
+    if name != sender.name:
+        sender.require("operator", "use the kill switch on another")
+    account = _named(core, name)
+    account.set_blocked(True)
+    _withdraw(core, account, "killed", False)
+
+
+def restore(core: Core, name: str) -> None:
+    _named(core, name).set_blocked(False)
+
+
+def set_halted(core: Core, option_class: OptionClass, halted: bool) -> None:
+    if option_class.halted == halted:
+        return
+    option_class.halted = halted
+    core.tape.publish(option_class, TradingStatus(option_class.name, halted))
+    if not halted:
+        review_class(core, option_class)
+        return
+    for running in core.procedures.running():
+        named = running.account.orders.get(running.order_id)
+        is_cross = isinstance(running, RunningCross)
+        if is_cross and named is not None and named.written.market.option_class is option_class:
+            core.cancel(named, "halt")
+
+
+def protect(core: Core, account: Account, command: Protect) -> None:
+    account.require("maker", "set a protection")
+    option_class = core.listings.find_class(command.underlying)
+    if min(command.contracts, command.trades) < 0 or not 0 < command.window <= MAX_DURATION:
+        raise refuse("bad_setting", "limits are 0 or more, in a window of up to a year")
+    account.guard(option_class).own_limits = command.contracts, command.trades, command.window
+
+
+def reset_protection(core: Core, account: Account, underlying: str) -> None:
+    account.require("maker", "reset a protection")
+    account.guard(core.listings.find_class(underlying)).reset()
+
+
+def _withdraw(core: Core, account: Account, cause: CancelCause, keep_gtc: bool) -> None:
+    """Everything that could still trade. A facilitation that it has named has traded already."""
+    for order in list(account.orders.values()):
+        if not order.facilitated and not (keep_gtc and order.tif == "gtc"):
+            core.cancel(order, cause)
+    core.pull_quotes(account, cause, None, 0)
+    for request in list(core.procedures.requests.values()):
+        request.responses.pop(account, None)
+        if request.facilitation is not None:
+            request.facilitation.joined.pop(account, None)
+        elif request.account is account:
+            end_request(core, request)
+
+
+def _named(core: Core, name: str) -> Account:
+    account = core.accounts.get(name)
+    if account is None or account.is_system:
+        raise refuse("unknown_participant", f"there is no participant {quoted(name)}")
+    return account

@@ -1,0 +1,38 @@
+"""The venue in figures, for an operator. It costs a visit to each market, and none to an order."""
+
+from spreadbook.protocol.reports import ClassStatus, ParticipantStatus, SnapshotTaken, VenueStatus
+
+from ..state.accounts import Account
+from ..state.core import Core
+from ..state.markets import OptionClass
+
+
+def tell_status(core: Core, operator: Account) -> None:
+    time, tape = core.tape.time, core.tape
+    tape.tell(operator, VenueStatus(time, tape.last_match_id, core.listings.closed_through))
+    for option_class in core.listings.classes.values():
+        tape.tell(operator, class_status(option_class, time))
+    for account in core.accounts.values():
+        pulled = [guard.option_class.name for guard in account.guards.values() if guard.tripped]
+        if account.orders or account.blocked or pulled:
+            counts = len(account.orders), account.blocked, pulled[:100]
+            tape.tell(operator, ParticipantStatus(time, account.name, *counts))
+
+
+def class_status(option_class: OptionClass, time: int) -> ClassStatus:
+    series, strategies = option_class.series, option_class.strategies
+    return ClassStatus(
+        time,
+        option_class.name,
+        option_class.halted,
+        len(series),
+        sum([len(each.bids.levels) + len(each.offers.levels) for each in series]),
+        len(strategies),
+        sum([len(each.bids.levels) + len(each.offers.levels) for each in strategies]),
+    )
+
+
+def tell_of_snapshot(core: Core, record: int, error: str) -> None:
+    for account in core.accounts.values():
+        if "operator" in account.participant.roles and not account.is_system:
+            core.tape.tell(account, SnapshotTaken(core.tape.time, record, error))

@@ -1,0 +1,55 @@
+"""Leg prices when complex orders meet (rulebook section 6)."""
+
+from typing import Final
+
+from ..state.book import BEYOND
+from ..state.markets import Strategy
+from ..state.triggers import Watch
+from .solver import solve
+
+_NO_OFFER: Final = 1 << 42  # in ticks; far above what any net price can ask of one leg
+
+
+def leg_prices(strategy: Strategy, sign: int, first: int, last: int) -> list[int] | None:
+    """The leg prices of the nearest net that has any, going from rank `first` up to `last`.
+
+    Ranks are those of the side `sign`, so a buyer searches upward in price and a seller downward.
+    """
+    tick = strategy.option_class.net_tick
+    last = min(last, _customers_price(strategy.watch(sign)) - 1)
+    first = max(first, 1 - _customers_price(strategy.watch(-sign)))
+    ratios, lows, highs = [], [], []
+    for leg in range(len(strategy.series)):
+        series, ratio = strategy.series[leg], strategy.ratios[leg]
+        yields = strategy.option_class.larger_leg_yields and abs(ratio) > strategy.smallest_ratio
+        bid, offer = series.bids.best(), series.offers.best()
+        low, high = 1, _NO_OFFER
+        if bid is not None:
+            low = _ticks_up(bid.price + (1 if yields and bid.customer_size else 0), tick)
+        if offer is not None:
+            high = (offer.price - (1 if yields and offer.customer_size else 0)) // tick
+        ratios.append(sign * ratio)
+        lows.append(low)
+        highs.append(high)
+    ticks = solve(ratios, lows, highs, _ticks_up(first, tick), last // tick)
+    return None if ticks is None else [each * tick for each in ticks]
+
+
+def net_price(strategy: Strategy, prices: list[int]) -> int:
+    net = 0
+    for leg in range(len(prices)):
+        net += strategy.ratios[leg] * prices[leg]
+    return net
+
+
+def _customers_price(watch: Watch) -> int:
+    """The leg market's rank for this side if a customer stands in it, which bars that net."""
+    for leg in watch.legs:
+        best = leg.ladder.best()
+        if best is not None and best.customer_size:
+            return watch.leg_cost()
+    return BEYOND
+
+
+def _ticks_up(price: int, tick: int) -> int:
+    return -(-price // tick)

@@ -1,0 +1,139 @@
+"""Facilitation: a broker crosses its customer's order with its firm (rulebook section 9)."""
+
+from typing import Final
+
+from spreadbook.protocol.commands import Facilitate, Join
+from spreadbook.protocol.reasons import refuse
+
+from ..entry.orders import accept
+from ..matching.allocation import Share, by_size, by_size_with_lmm, equally, in_turn
+from ..matching.fills import Match
+from ..matching.loops import trade
+from ..pricing.legprices import leg_prices
+from ..protections.screening import check_bounds, check_size
+from ..state.accounts import Account
+from ..state.book import BUY, SELL, Order, sign_of
+from ..state.core import Core
+from ..state.markets import Series, Strategy
+from ..state.procedures import Bounds, Facilitation, Request
+from .floor import announced, crowd_order, displayed_book, ripe_request
+
+ENTITLEMENT: Final = 40  # percent, for the firm and the LMM together
+THRESHOLD: Final = 50  # contracts, in the smallest leg
+
+
+def facilitate(core: Core, account: Account, number: int, command: Facilitate) -> None:
+    account.require("broker", "facilitate")
+    request = ripe_request(core, account, command.order_id)
+    written, take = request.written, command.take
+    market = written.market
+    if take < 0 or take > ENTITLEMENT:
+        raise refuse("bad_quantity", f"the firm takes 0 to {ENTITLEMENT} percent, not {take}")
+    market.check_price(command.price)
+    if written.has_stock:
+        raise refuse("stock_first", "request a market in the option legs, once the stock is done")
+    sign, price = sign_of(command.side) * written.flip, command.price * written.flip
+    order = Order(account, request.order_id, written, sign, price, request.quantity)
+    order.set_capacity("customer")
+    order.locked, order.ref = True, request.ref
+    check_bounds(order, price)
+    facilitation = request.facilitation = _name_price(request, order)
+    accept(core, order, number, command.price)
+    for response in request.responses_on(-sign):
+        if response.price == price:
+            facilitation.joined[response.account] = min(response.open, request.quantity)
+    smallest_leg = market.smallest_ratio if isinstance(market, Strategy) else 1
+    if order.open * smallest_leg < THRESHOLD:
+        trade(core, order)
+    else:
+        _give_entitlements(core, facilitation, take)
+    core.procedures.set_timer(request, core.tape.time + market.option_class.settings.crowd_time)
+    core.tape.publish(market.option_class, request.shown()[1])
+
+
+def join(core: Core, account: Account, command: Join) -> None:
+    account.require("maker", "join a facilitation")
+    request = announced(core, command.request)
+    if request.facilitation is None:
+        raise refuse("too_early", "the price has not been named yet")
+    check_size(account, request.written.market, command.quantity)
+    request.facilitation.joined[account] = min(command.quantity, request.quantity)
+
+
+def allocate_late(core: Core, request: Request, facilitation: Facilitation) -> None:
+    """Steps 5 and 6: the crowd shares what is left, and the firm fills the rest."""
+    order = facilitation.order
+    crowd = [
+        crowd_order(request, account, -order.sign, order.price, size)
+        for account, size in facilitation.joined.items()
+    ]
+    lmm = [each for each in crowd if each.account.name == facilitation.lmm]
+    if not facilitation.pro_rata:
+        shares = equally(crowd, order.open)
+    elif lmm:
+        shares = by_size_with_lmm(crowd, order.open, lmm[0], facilitation.lmm_owed)
+    else:
+        shares = by_size(crowd, order.open)
+    _fill(core, facilitation, shares, True)
+    _fill(core, facilitation, _firms_share(order, order.open), True)
+
+
+def _name_price(request: Request, order: Order) -> Facilitation:
+    """Step 1, which changes nothing."""
+    market, price = order.written.market, order.price
+    quoted = _quoted_market(request)
+    if not quoted.admit(price):
+        raise refuse("outside_market", "the price is outside the quoted market")
+    if not displayed_book(market).admit(price):
+        raise refuse("outside_market", "the price is outside the book's best bid and offer")
+    own_side = market.side(order.sign).at(price)
+    if own_side is not None and own_side.customer_size:
+        raise refuse("customer_priority", "a customer is already in the book at that price")
+    prices: list[int] | None = []
+    if isinstance(market, Strategy):
+        prices = leg_prices(market, order.sign, order.rank, order.rank)
+    if prices is None:
+        raise refuse("no_leg_prices", "no prices within the legs' markets add up to that net")
+    touch = quoted.offer if order.sign > 0 else quoted.bid
+    return Facilitation(order, prices, touch is not None and touch == price)
+
+
+def _quoted_market(request: Request) -> Bounds:
+    bid, offer = request.best_price(BUY), request.best_price(SELL)
+    if bid is not None and offer is not None and bid <= offer:
+        return Bounds(bid, offer)
+    return request.book
+
+
+def _give_entitlements(core: Core, facilitation: Facilitation, take: int) -> None:
+    """Step 3, for an order that reaches the threshold."""
+    order = facilitation.order
+    level = order.written.market.side(-order.sign).at(order.price)
+    displayed = [] if level is None else [each for each in level.orders() if not each.aon]
+    non_members = [each for each in displayed if each.customer]
+    non_members += [each for each in displayed if each.capacity == "bd"]
+    _fill(core, facilitation, in_turn(non_members, order.open), False)
+    lmm = order.written.market.option_class.lmm
+    at_the_price = [account.name for account in facilitation.joined]
+    at_the_price += [each.account.name for each in displayed if each.origin == "quote"]
+    if lmm is not None and lmm in at_the_price:
+        facilitation.lmm = lmm
+        facilitation.lmm_owed = order.open * (ENTITLEMENT - take) // 100
+    _fill(core, facilitation, _firms_share(order, order.open * take // 100), False)
+
+
+def _firms_share(order: Order, quantity: int) -> list[Share]:
+    firm = Order(order.account, order.id, order.written, -order.sign, order.price, quantity)
+    firm.origin = "firm"
+    return [Share(firm, quantity)] if quantity else []
+
+
+def _fill(core: Core, facilitation: Facilitation, shares: list[Share], late: bool) -> None:
+    order = facilitation.order
+    market = order.written.market
+    for share in shares:
+        match = Match(core, "floor", late)
+        if isinstance(market, Series):
+            match.in_series(market, order, share, order.price)
+        elif isinstance(market, Strategy):
+            match.in_strategy(market, order, share, facilitation.leg_prices)

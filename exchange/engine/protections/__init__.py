@@ -1,0 +1,1 @@
+"""What keeps an order from doing harm: the checks on entry, and self-trade prevention."""

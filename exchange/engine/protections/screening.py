@@ -1,0 +1,76 @@
+"""What an order must pass on its way in: a halt, its sender's size limit, and two price checks."""
+
+from spreadbook.protocol.limits import MAX_QUANTITY
+from spreadbook.protocol.prices import format_price
+from spreadbook.protocol.reasons import refuse
+
+from ..state.accounts import Account
+from ..state.book import BEYOND, Order
+from ..state.markets import Market, Strategy
+
+
+def require_open(market: Market) -> None:
+    if market.option_class.halted:
+        raise refuse("halted", f"{market.option_class.name} is halted; only cancels are taken")
+
+
+def check_quantity(quantity: int) -> None:
+    if quantity < 1 or quantity > MAX_QUANTITY:
+        raise refuse("bad_quantity", f"a quantity is from 1 to {MAX_QUANTITY}, not {quantity}")
+
+
+def check_size(account: Account, market: Market, quantity: int) -> None:
+    check_quantity(quantity)
+    if quantity * market.largest_ratio > account.max_order_size:
+        limit = account.max_order_size
+        raise refuse("size_limit", f"your limit is {limit} contracts in a series or a leg")
+
+
+def check_bounds(order: Order, price: int) -> None:
+    """Refuse a net that the strategy can never be worth. `price` is canonical."""
+    strategy = order.written.market
+    if not isinstance(strategy, Strategy):
+        return
+    bound = strategy.most if order.sign > 0 else strategy.least
+    if order.sign * (price - bound) > strategy.option_class.allowance:
+        turn, name = order.written.turn, order.written.name
+        most = "more" if turn(order.sign) > 0 else "less"
+        raise refuse(
+            "price_check",
+            f"this {name} is never worth {most} than {format_price(turn(bound))}, and at "
+            f"{format_price(turn(price))} you would {_in_words(order.sign * price)}; "
+            "have debit and credit been mixed up?",
+        )
+
+
+def check_collar(market: Market, sign: int, rank: int) -> None:
+    touch = _touch(market, sign)
+    if rank > touch and rank > touch + _width(market, touch):
+        width = format_price(_width(market, touch))
+        raise refuse("collar", f"the price is more than {width} through the market")
+
+
+def collar_rank(market: Market, sign: int) -> int:
+    """The furthest that an order may go. With no collar, or no opposite market, any way at all."""
+    touch = _touch(market, sign)
+    return BEYOND if touch == BEYOND else min(touch + _width(market, touch), BEYOND)
+
+
+def _touch(market: Market, sign: int) -> int:
+    """The rank that meets the best displayed price, the leg market's included."""
+    best = market.side(-sign).best()
+    touch = BEYOND if best is None else -best.rank
+    return min(touch, market.watch(sign).leg_cost()) if isinstance(market, Strategy) else touch
+
+
+def _width(market: Market, touch: int) -> int:
+    option_class = market.option_class
+    return max(option_class.collar, abs(touch) * option_class.collar_percent // 100)
+
+
+def _in_words(paid: int) -> str:
+    if paid == 0:
+        return "trade it for nothing"
+    if paid > 0:
+        return f"pay a debit of {format_price(paid)}"
+    return f"take a credit of only {format_price(-paid)}"

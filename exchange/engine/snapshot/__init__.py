@@ -1,0 +1,1 @@
+"""The engine's state copied out: whole for recovery, and its public part for a subscriber."""

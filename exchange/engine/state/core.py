@@ -1,0 +1,152 @@
+"""The engine's whole state, and the only ways in which a book changes.
+
+Going through `rest`, `shrink` and `lift` is what keeps the feed and the watcher in step with the
+books.
+"""
+
+from spreadbook.protocol.feed import OrderAdded, OrderChanged, StrategyDefined
+from spreadbook.protocol.reasons import CancelCause
+from spreadbook.protocol.reports import FloorChanged, FloorOrder, Pulled, Report
+from spreadbook.protocol.settings import Participant
+
+from .accounts import SYSTEM, Account
+from .book import Level, Order, side_of
+from .compiling import Cancelled, LevelChanged, PyInt
+from .guards import Guard
+from .listings import Listings
+from .markets import OptionClass, Series, Strategy
+from .procedures import Procedures
+from .tape import Tape
+from .watcher import Watcher
+
+
+class Core:
+    def __init__(self) -> None:
+        self.session = ""
+        self.tape = Tape()
+        self.listings = Listings()
+        self.watcher = Watcher()
+        self.procedures = Procedures()
+        self.accounts = {SYSTEM: Account(Participant(SYSTEM, ("operator",)))}
+        self.breached: list[Guard] = []  # whose quotes go as soon as the taker has finished
+        self.snapshot_wanted = False  # by an operator; no result depends on it
+        self.just_closed = False  # for whoever keeps things by the day, and clears this
+
+    def __del__(self) -> None:
+        """Free what the garbage collector cannot see; book.py says why."""
+        for option_class in self.listings.classes.values():
+            for market in [*option_class.series, *option_class.strategies]:
+                market.bids.clear()
+                market.offers.clear()
+        for account in self.accounts.values():
+            account.orders.clear()
+            account.quotes.clear()
+            account.requests.clear()
+
+    def rest(self, order: Order) -> None:
+        market = order.written.market
+        ladder = market.side(order.sign)
+        level = ladder.add(order)
+        if isinstance(market, Series):
+            if level.rank > ladder.alarm:
+                self.watcher.leg_improved(ladder)
+            self._level_changed(market, order.sign, level)
+        elif isinstance(market, Strategy):
+            self.define(market)
+            self.tape.publish(market.option_class, order_added(order))
+            self.watcher.book_changed(market, order.sign)
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        """Take some of what an order has open. It keeps its place until nothing is left."""
+        order.reduce(quantity)
+        if order.on_floor:
+            if order.origin == "order":
+                self.floor_changed(order, order.open)
+        elif order.level is not None:
+            self._resting_changed(order, order.level, order.open)
+        if order.open == 0 and order.origin == "order":
+            del order.account.orders[order.id]
+
+    def lift(self, order: Order) -> None:
+        """Take an order out of its book, still open, so that it can arrive anew."""
+        if order.level is not None:
+            self._resting_changed(order, order.level, 0)
+
+    def cancel(self, order: Order, cause: CancelCause, number: PyInt = 0) -> None:
+        """Cancel what is open. Quotes leave without a report."""
+        if order.origin != "quote":
+            report = Cancelled(self.tape.time, number, order.id, order.open, cause, order.origin)
+            self.tape.tell(order.account, report)
+        self.shrink(order, order.open)
+
+    def pull_quotes(
+        self, account: Account, cause: CancelCause, only: OptionClass | None, sign: int
+    ) -> None:
+        """In one class or all, and on one side or, with a sign of 0, both."""
+        pulled: dict[str, None] = {}
+        for series, sides in account.quotes.items():
+            in_class = only is None or only is series.option_class
+            for side in sides.bid, sides.offer:
+                if in_class and side.open and side.sign != -sign:
+                    pulled[series.option_class.name] = None
+                    self.shrink(side, side.open)
+        if cause == "protection" and only is not None:
+            pulled[only.name] = None  # the maker must hear of it, even if all had traded
+        for name in sorted(pulled):
+            report = Pulled(self.tape.time, name, cause, side_of(sign) if sign else None, None)
+            self.tape.tell(account, report)
+
+    def enforce_protection(self) -> None:
+        while self.breached:
+            guard = self.breached.pop(0)
+            self.pull_quotes(guard.account, "protection", guard.option_class, 0)
+
+    def define(self, strategy: Strategy) -> None:
+        if not strategy.published:
+            strategy.published = True
+            event = StrategyDefined(strategy.id, strategy.legs, strategy.name)
+            self.tape.publish(strategy.option_class, event)
+
+    def send_to_floor(self, order: Order) -> None:
+        self.procedures.floor_orders[order.ref] = order
+        self._tell_brokers(floor_order(order, self.tape.time))
+
+    def floor_changed(self, order: Order, shown: int) -> None:
+        if shown == 0:
+            del self.procedures.floor_orders[order.ref]
+        price = order.price * order.written.flip
+        self._tell_brokers(FloorChanged(self.tape.time, order.ref, shown, price))
+
+    def _tell_brokers(self, report: Report) -> None:
+        for account in self.accounts.values():
+            if "broker" in account.participant.roles:
+                self.tape.tell(account, report)
+
+    def _resting_changed(self, order: Order, level: Level, shown: int) -> None:
+        market = order.written.market
+        if shown == 0:
+            market.side(order.sign).remove(order, level)
+        if isinstance(market, Series):
+            self._level_changed(market, order.sign, level)
+        elif isinstance(market, Strategy):
+            self.tape.publish(market.option_class, OrderChanged(order.ref, shown))
+            self.watcher.book_changed(market, order.sign)
+
+    def _level_changed(self, series: Series, sign: int, level: Level) -> None:
+        event = LevelChanged(series.shown_id, side_of(sign), level.shown_price, level.size)
+        self.tape.publish(series.option_class, event)
+        if len(series.waiting):
+            self.watcher.leg_changed(series)
+
+
+def order_added(order: Order) -> OrderAdded:
+    strategy, side = order.written.market.id, side_of(order.sign)
+    return OrderAdded(order.ref, strategy, side, order.price, order.open, order.customer, order.aon)
+
+
+def floor_order(order: Order, time: int) -> FloorOrder:
+    written = order.written
+    side, price = side_of(order.sign * written.flip), order.price * written.flip
+    return FloorOrder(
+        time, order.ref, written.instrument, side, order.open, price, order.capacity, order.aon
+    )

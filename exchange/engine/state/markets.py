@@ -1,0 +1,149 @@
+"""Classes, and the two kinds of market in them: a series and a strategy."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from msgspec.structs import replace
+
+from spreadbook.protocol.feed import FeedEvent
+from spreadbook.protocol.limits import MAX_PRICE
+from spreadbook.protocol.prices import format_price
+from spreadbook.protocol.reasons import refuse
+from spreadbook.protocol.settings import RULE_SETS, TICK_BREAK, ClassSettings
+from spreadbook.protocol.symbols import Option
+from spreadbook.protocol.terms import Instrument, Legs
+
+from ..pricing.bounds import possible_values
+from .book import BEYOND, BUY, SELL, Ladder, Order
+from .compiling import PyInt
+from .triggers import Watch
+
+if TYPE_CHECKING:
+    from .accounts import Account
+
+_TICK_BREAK: Final = TICK_BREAK  # compiled, this one takes no lookup
+
+
+class OptionClass:
+    def __init__(self, settings: ClassSettings) -> None:
+        self.name = settings.name
+        self.series: list[Series] = []
+        self.strategies: list[Strategy] = []
+        self.feed: list[FeedEvent] = []  # not yet drained
+        self.halted = False
+        self.configure(settings)
+
+    def configure(self, settings: ClassSettings) -> None:
+        rules = RULE_SETS[settings.rules]
+        self.settings = settings
+        self.public_settings = replace(settings, lmm=None)  # the feed names nobody
+        self.pro_rata = rules.pro_rata
+        self.larger_leg_yields = rules.larger_leg_yields
+        self.cross_time = rules.cross_time if settings.cross_time is None else settings.cross_time
+        self.low_tick = settings.tick[0]
+        self.high_tick = settings.tick[1]
+        self.net_tick = settings.net_tick
+        self.lmm = settings.lmm
+        self.allowance = 2 * BEYOND if settings.price_check is None else settings.price_check
+        self.collar, self.collar_percent = settings.collar or (2 * BEYOND, 0)
+        self.maker_limits = settings.maker_contracts, settings.maker_trades, settings.maker_window
+        self.floor_names = {"conversion", "reversal", *settings.floor}
+        if rules.named_only:
+            self.floor_names.add("custom")
+
+
+class Market:
+    """Something with a book."""
+
+    def __init__(self, option_class: OptionClass, market_id: int) -> None:
+        self.option_class = option_class
+        self.id = market_id
+        self.bids = Ladder(BUY)
+        self.offers = Ladder(SELL)
+        self.largest_ratio = 1
+
+    def side(self, sign: int) -> Ladder:
+        return self.bids if sign > 0 else self.offers
+
+    def orders(self) -> list[Order]:
+        return self.bids.orders() + self.offers.orders()
+
+    def check_price(self, price: int) -> None:
+        raise NotImplementedError
+
+
+class Series(Market):
+    def __init__(self, option_class: OptionClass, series_id: int, option: Option) -> None:
+        super().__init__(option_class, series_id)
+        self.option = option
+        self.symbol = option.symbol
+        self.shown_id: PyInt = series_id
+        self.configured = False  # listed by the config file, not by an operator
+        self.waiting: dict[Watch, None] = {}  # to be looked at again on any change here
+
+    def check_price(self, price: int) -> None:
+        if price <= 0 or price > MAX_PRICE:
+            raise refuse(
+                "bad_price", f"a price is above 0 and at most 1000000, not {format_price(price)}"
+            )
+        tick = self.option_class.low_tick if price < _TICK_BREAK else self.option_class.high_tick
+        if price % tick:
+            raise _off_tick(price, tick)
+
+    def lmm_quote(self, accounts: dict[str, Account], sign: int) -> Order | None:
+        name = self.option_class.lmm
+        lmm = None if name is None else accounts.get(name)
+        quote = None if lmm is None else lmm.quotes.get(self)
+        if quote is None:
+            return None
+        return quote.bid if sign > 0 else quote.offer
+
+
+class Strategy(Market):
+    """A list of legs in canonical form. Its id is 0 until an order for it is accepted."""
+
+    def __init__(self, legs: Legs, series: list[Series], name: str) -> None:
+        super().__init__(series[0].option_class, 0)
+        self.legs = legs
+        self.series = series
+        self.ratios = [ratio for _, ratio in legs]
+        self.smallest_ratio = min([abs(ratio) for ratio in self.ratios])
+        self.largest_ratio = max([abs(ratio) for ratio in self.ratios])
+        self.name = name
+        self.least, self.most = possible_values([each.option for each in series], self.ratios, name)
+        self.published = False  # a floor order alone must not show on the feed
+        self.buyers = Watch(self, self.bids)
+        self.sellers = Watch(self, self.offers)
+
+    def watch(self, sign: int) -> Watch:
+        return self.buyers if sign > 0 else self.sellers
+
+    def check_price(self, price: int) -> None:
+        if abs(price) > MAX_PRICE:
+            raise refuse("bad_price", "a net price lies between -1000000 and 1000000")
+        if price % self.option_class.net_tick:
+            raise _off_tick(price, self.option_class.net_tick)
+
+
+class Written:
+    """A market as one sender wrote it, which is how that sender's reports will read."""
+
+    def __init__(self, market: Market, instrument: Instrument, flip: int, name: str) -> None:
+        self.market = market
+        self.instrument = instrument
+        self.flip = flip  # -1 if buying it as written is selling the canonical strategy
+        self.name = name
+        self.positions: list[int] = []  # of the written option legs among the canonical ones
+
+    def turn(self, value: int) -> int:
+        """A written sign or price as the canonical one, or back again."""
+        return value if self.flip > 0 else -value
+
+    @property
+    def has_stock(self) -> bool:
+        return self.name in ("conversion", "reversal")
+
+
+def _off_tick(price: int, tick: int) -> Exception:
+    return refuse("bad_tick", f"{format_price(price)} is not a multiple of {format_price(tick)}")

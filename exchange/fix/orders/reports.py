@@ -1,0 +1,70 @@
+"""Passes on what happens to a participant's FIX orders and quotes, whoever caused it."""
+
+from collections.abc import Sequence
+
+from spreadbook.protocol.reports import Cancelled, Fill, Filled, Pulled, Replaced, Report
+
+from ..tags import Kind, Tag
+from .executions import Exec, report, report_fill
+from .participant import Outbox
+from .state import SessionState, Ticket, quote_name, ticket_name
+
+
+def relay(out: Outbox, reports: Sequence[Report]) -> None:
+    crosses: list[Ticket] = []
+    for each in reports:
+        if isinstance(each, Pulled):
+            _pulled(out, each)
+        elif isinstance(each, Fill | Cancelled | Replaced) and (ticket := _ticket(out.state, each)):
+            _update(out, ticket, each)
+            crosses += [ticket] if ticket.cross_id else []
+    for ticket in crosses:
+        _end_hidden_side(out, ticket.order_id)
+
+
+def close_day(state: SessionState) -> None:
+    """Only orders that are still open keep their ClOrdIDs."""
+    state.tickets = {name: ticket for name, ticket in state.tickets.items() if ticket.open}
+    state.client_ids = {ticket.client_id: name for name, ticket in state.tickets.items()}
+    state.quotes, state.numbered_since = {}, 0
+
+
+def _ticket(state: SessionState, news: Fill | Cancelled | Replaced) -> Ticket | None:
+    """None for what was entered over the binary protocol."""
+    origin = "order" if isinstance(news, Replaced) else news.origin
+    if origin == "quote" and isinstance(news, Filled):
+        return state.quotes.get(quote_name(news.side, news.symbol))
+    if origin not in ("order", "contra"):
+        return None
+    return state.tickets.get(ticket_name(news.order_id, origin))
+
+
+def _update(out: Outbox, ticket: Ticket, news: Fill | Cancelled | Replaced) -> None:
+    out.time = news.time
+    if isinstance(news, Cancelled):
+        ended_as = Exec.EXPIRED if news.cause in ("close", "expired") else Exec.CANCELLED
+        ticket.ended_as = ended_as.value
+        report(out, ticket, ended_as, (Tag.Text, news.cause))
+    elif isinstance(news, Replaced):
+        ticket.quantity, ticket.price = news.quantity, news.price
+        why = "replaced over the binary protocol" if news.number else "released from the floor"
+        report(out, ticket, Exec.RESTATED, (Tag.ExecRestatementReason, "99"), (Tag.Text, why))
+    else:
+        if news.origin == "quote":  # it may have been changed since, over the binary protocol
+            ticket.quantity = ticket.filled + news.quantity + news.open
+        report_fill(out, ticket, news)
+
+
+def _end_hidden_side(out: Outbox, order_id: int) -> None:
+    """The engine sends it for what the displayed side has left, and says nothing of the rest."""
+    shown, hidden = (out.state.tickets[ticket_name(order_id, o)] for o in ("order", "contra"))
+    if hidden.open and not shown.open:
+        hidden.ended_as = Exec.CANCELLED.value
+        report(out, hidden, Exec.CANCELLED, (Tag.Text, "unfilled"))
+
+
+def _pulled(out: Outbox, news: Pulled) -> None:
+    out.time = news.time
+    if out.state.quotes:
+        what = " ".join(filter(None, (news.side, "quotes in", news.symbol or news.underlying)))
+        out.send(Kind.QUOTE_ACK, [(Tag.QuoteStatus, "6"), (Tag.Text, f"{news.cause}: {what}")])

@@ -1,1 +1,0 @@
-"""What drives a server from outside: the scenario runner, the demo and the benchmarks."""

@@ -1,0 +1,1 @@
+"""Sends the feed to subscribers. Start at `publisher.py`."""

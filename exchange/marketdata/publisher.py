@@ -1,0 +1,91 @@
+"""Streams the books to subscribers: a snapshot, then every later event, with no gap between.
+
+A record's events are encoded once, by the journal's seal, and the same bytes go to everyone.
+Each subscriber still costs a system call a write. So when they are many, writes are spaced out and
+carry several records, and order entry keeps most of the loop's time.
+"""
+
+import asyncio
+from typing import Final, Protocol
+
+from spreadbook.protocol.feed import Synced
+from spreadbook.protocol.framing import sequenced
+
+from ..engine.snapshot.display import display
+from ..journal.records import Record, Stream
+from ..sequencing.sequencer import Sequencer
+
+_FEW_READERS: Final = 8
+_PAUSE_SECONDS_A_READER: Final = 0.000_1
+
+
+class Reader(Protocol):
+    closed: bool
+
+    def write(self, data: bytes) -> None: ...
+
+    def write_snapshot(self, data: bytes) -> None: ...
+
+
+class Publisher:
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+        self._groups: dict[frozenset[str], set[Reader]] = {}  # by classes; none means all
+        self._snapshots: dict[str, tuple[int, bytes]] = {}  # by class, with its event count
+        self._unsent: list[Stream] = []
+        self._paused = False
+        sequencer.listeners.append(self._publish)
+
+    def subscribe(self, reader: Reader, classes: frozenset[str]) -> None:
+        # The engine runs ahead of the journal. So the snapshot is taken at the end of a record,
+        # and joins the stream at just the moment when that record is delivered.
+        self._sequencer.seal()
+        listed = self._sequencer.venue.engine.core.listings.classes
+        parts = [self._snapshot(name) for name in listed if not classes or name in classes]
+        snapshot = b"".join([*parts, sequenced([Synced()])])
+
+        def start() -> None:
+            if not reader.closed:
+                self.flush()  # what is unsent is older than the snapshot
+                self._groups.setdefault(classes, set()).add(reader)
+                reader.write_snapshot(snapshot)
+
+        self._sequencer.when_durable(start)
+
+    def unsubscribe(self, reader: Reader, classes: frozenset[str]) -> None:
+        group = self._groups.get(classes, set())
+        group.discard(reader)
+        if not group:
+            self._groups.pop(classes, None)
+
+    def flush(self) -> None:
+        streams, self._unsent = self._unsent, []
+        for classes, readers in list(self._groups.items()):
+            data = b"".join([s.frames for s in streams if not classes or s.name in classes])
+            if data:
+                for reader in list(readers):
+                    reader.write(data)
+
+    def _snapshot(self, name: str) -> bytes:
+        venue = self._sequencer.venue
+        mark = venue.mark(name)
+        count, frames = self._snapshots.get(name, (0, b""))
+        if count != mark.count:
+            core = venue.engine.core
+            frames = sequenced([*display(core, core.listings.classes[name]), mark])
+            self._snapshots[name] = mark.count, frames
+        return frames
+
+    def _publish(self, record: Record) -> None:
+        if self._groups:
+            self._unsent += record.feed
+            if not self._paused:
+                self._flush_and_pause()
+
+    def _flush_and_pause(self) -> None:
+        readers = sum(map(len, self._groups.values()))
+        self._paused = bool(self._unsent) and readers > _FEW_READERS
+        self.flush()
+        if self._paused:
+            pause = readers * _PAUSE_SECONDS_A_READER
+            asyncio.get_running_loop().call_later(pause, self._flush_and_pause)

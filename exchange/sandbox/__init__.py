@@ -1,0 +1,1 @@
+"""Exchanges for trying things: the demo, one for a test, and one for a scenario."""

@@ -1,0 +1,1 @@
+"""Taking snapshots of a running server without pausing it. Start at `schedule.py`."""
