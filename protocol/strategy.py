@@ -1,4 +1,4 @@
-"""A strategy's one canonical form, however it is written (rulebook section 4)."""
+"""A strategy's one canonical form, however it is written (docs/rules.md, "Strategies")."""
 
 from collections.abc import Callable
 from math import gcd

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.notation import format_instrument
@@ -11,9 +11,6 @@ from spreadbook.protocol.terms import Capacity, Side
 
 from .orders import Order, Price
 from .views import Market, PriceLevel
-
-if TYPE_CHECKING:
-    from .trader import Trader
 
 
 @dataclass(frozen=True)
@@ -34,10 +31,17 @@ class FloorOrder:
         )
 
 
+class Broker(Protocol):
+    """What a request needs of its trader."""
+
+    async def _ask(self, command: commands.Numbered) -> reports.Answer: ...
+    async def _place(self, command: commands.Numbered) -> Order: ...
+
+
 class Request:
     """A request for a market. Its broker may act on it once, when the crowd has had its time."""
 
-    def __init__(self, trader: "Trader", order_id: int) -> None:
+    def __init__(self, trader: Broker, order_id: int) -> None:
         self.id = order_id
         self.ref = 0  # its name on the feed
         self.crowd = Market(None, None)  # the best responses so far

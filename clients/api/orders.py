@@ -3,7 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 from spreadbook.protocol import reports
 from spreadbook.protocol.notation import format_instrument
@@ -12,9 +12,6 @@ from spreadbook.protocol.terms import Origin, Side, Source
 from spreadbook.protocol.trades import leg_prints
 
 from ..connection.errors import OrderEnded
-
-if TYPE_CHECKING:
-    from .trader import Trader
 
 Price = str | Decimal
 
@@ -82,10 +79,18 @@ class QuotesPulled:
     symbol: str | None  # every series, unless named
 
 
+class Owner(Protocol):
+    """What an order needs of its trader."""
+
+    async def cancel(self, order_id: int) -> int: ...
+    async def replace(self, order_id: int, quantity: int, price: Price) -> None: ...
+    def _check_alive(self) -> None: ...
+
+
 class Order:
     """A live view of one order. The trader keeps it up to date."""
 
-    def __init__(self, trader: "Trader", accepted: reports.Accepted) -> None:
+    def __init__(self, trader: Owner, accepted: reports.Accepted) -> None:
         self.id = accepted.order_id
         self.instrument = format_instrument(accepted.instrument)
         self.side = accepted.side

@@ -1,20 +1,66 @@
-"""The way in: `apply` a command, then `drain` what it caused."""
+"""The way in: `apply` a command, then `drain` what it caused.
+
+A new command is a handler, and a row in one of the tables below.
+"""
+
+from collections.abc import Callable
+from typing import Any, Final
 
 from spreadbook.protocol import commands
-from spreadbook.protocol.commands import Command, Replace
+from spreadbook.protocol.commands import Command
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.reports import Done, Rejected
 
 from .entry import orders, quotes
-from .matching.loops import settle
 from .operating import close, configure, controls, status
-from .procedures import cross, facilitation, floor, timers
+from .procedures import cross, facilitation, floor, requests, timers
+from .resting.settling import settle
 from .state.accounts import Account
 from .state.compiling import CANCEL, NEW_ORDER, PyInt, astuple
 from .state.core import Core
 from .state.tape import Events
 
 COMPILED = not __file__.endswith(".py")
+
+Handler = Callable[[Core, Account, Any], None]
+
+# These send their own answer. So do NewOrder and Cancel, which `apply` calls directly for speed.
+_ANSWERING: Final[dict[type, Handler]] = {
+    commands.Replace: orders.replace,
+    commands.Cross: cross.cross,
+    commands.RequestMarket: requests.request_market,
+    commands.Facilitate: facilitation.facilitate,
+}
+# The rest are answered with `Done`, after all of their effects.
+_FOR_PARTICIPANTS: Final[dict[type, Handler]] = {
+    commands.Ping: lambda core, account, command: None,
+    commands.Quote: quotes.quote,
+    commands.Respond: requests.respond,
+    commands.Join: facilitation.join,
+    commands.Work: floor.work,
+    commands.Release: floor.release,
+    commands.MassCancel: controls.mass_cancel,
+    commands.Protect: controls.protect,
+    commands.ResetProtection: controls.reset_protection,
+    commands.Kill: controls.kill,
+}
+_FOR_OPERATORS: Final[dict[type, Handler]] = {
+    commands.SetClass: configure.set_class,
+    commands.ListSeries: configure.list_series,
+    commands.CloseDay: close.close_day,
+    commands.Halt: controls.halt,
+    commands.Resume: controls.resume,
+    commands.Restore: controls.restore,
+    commands.AskStatus: status.tell_status,
+    commands.TakeSnapshot: status.want_snapshot,
+}
+_FOR_THE_SERVER: Final[dict[type, Handler]] = {
+    commands.SetParticipant: configure.set_participant,
+    commands.NameSession: configure.name_session,
+    commands.Tick: timers.fire_due,
+    commands.Disconnect: controls.disconnect,
+    commands.NoteSnapshot: status.tell_of_snapshot,
+}
 
 
 class Engine:
@@ -41,10 +87,8 @@ class Engine:
                 orders.new_order(core, account, order)
             elif type(command) is CANCEL:
                 orders.cancel(core, account, number, command)
-            elif type(command) is Replace:
-                orders.replace(core, account, number, command)
-            elif not self._apply_with_own_answer(account, number, command):
-                self._apply_then_answer(account, number, command)
+            else:
+                _handle(core, account, command)
         except Refusal as refusal:
             core.tape.reject(account, Rejected(time, number, refusal.reason, refusal.text))
         settle(core)
@@ -52,80 +96,24 @@ class Engine:
     def drain(self) -> Events:
         return self.core.tape.drain()
 
-    def _apply_with_own_answer(self, account: Account, number: int, command: Command) -> bool:
-        if isinstance(command, commands.Cross):
-            cross.cross(self.core, account, number, command)
-        elif isinstance(command, commands.RequestMarket):
-            floor.request_market(self.core, account, number, command)
-        elif isinstance(command, commands.Facilitate):
-            facilitation.facilitate(self.core, account, number, command)
-        else:
-            return False
-        return True
 
-    def _apply_then_answer(self, account: Account, number: int, command: Command) -> None:
-        core = self.core
-        if isinstance(command, commands.Quote):
-            quotes.quote(core, account, number, command)
-        elif isinstance(command, commands.Respond):
-            floor.respond(core, account, command)
-        elif isinstance(command, commands.Join):
-            facilitation.join(core, account, command)
-        elif isinstance(command, commands.Work):
-            floor.work(core, account, command)
-        elif isinstance(command, commands.Release):
-            floor.release(core, account, command)
-        elif not isinstance(command, commands.Ping):
-            self._control_risk(account, command)
-        settle(core)
-        if not account.is_system:
-            core.tape.tell(account, Done(core.tape.time, number))
+def _handle(core: Core, account: Account, command: Command) -> None:
+    answering = _ANSWERING.get(type(command))
+    if answering is not None:
+        answering(core, account, command)
+        return
+    _permitted_handler(account, type(command))(core, account, command)
+    settle(core)
+    if not account.is_system:
+        core.tape.tell(account, Done(core.tape.time, command.number))
 
-    def _control_risk(self, account: Account, command: Command) -> None:
-        if isinstance(command, commands.MassCancel):
-            controls.mass_cancel(self.core, account, command)
-        elif isinstance(command, commands.Protect):
-            controls.protect(self.core, account, command)
-        elif isinstance(command, commands.ResetProtection):
-            controls.reset_protection(self.core, account, command.underlying)
-        elif isinstance(command, commands.Kill):
-            controls.kill(self.core, account, command.participant)
-        else:
-            self._operate(account, command)
 
-    def _operate(self, account: Account, command: Command) -> None:
-        core = self.core
-        account.require("operator", "run the venue")
-        if isinstance(command, commands.SetClass):
-            configure.set_class(core, command.settings)
-        elif isinstance(command, commands.ListSeries):
-            configure.list_series(core, account, command)
-        elif isinstance(command, commands.CloseDay):
-            close.close_day(core, command.day)
-        elif isinstance(command, commands.Halt):
-            controls.set_halted(core, core.listings.find_class(command.underlying), True)
-        elif isinstance(command, commands.Resume):
-            controls.set_halted(core, core.listings.find_class(command.underlying), False)
-        elif isinstance(command, commands.Restore):
-            controls.restore(core, command.participant)
-        elif isinstance(command, commands.AskStatus):
-            status.tell_status(core, account)
-        elif isinstance(command, commands.TakeSnapshot):
-            core.snapshot_wanted = True
-        elif account.is_system:
-            self._apply_own(command)
-        else:
-            raise refuse("not_permitted", "only the server itself sends this command")
-
-    def _apply_own(self, command: Command) -> None:
-        core = self.core
-        if isinstance(command, commands.SetParticipant):
-            configure.set_participant(core, command.participant)
-        elif isinstance(command, commands.NameSession):
-            core.session = command.session
-        elif isinstance(command, commands.Tick):
-            timers.fire_due(core)
-        elif isinstance(command, commands.Disconnect):
-            controls.disconnect(core, command.participants)
-        elif isinstance(command, commands.NoteSnapshot):
-            status.tell_of_snapshot(core, command.record, command.error)
+def _permitted_handler(account: Account, kind: type) -> Handler:
+    if kind in _FOR_PARTICIPANTS:
+        return _FOR_PARTICIPANTS[kind]
+    account.require("operator", "run the venue")
+    if kind in _FOR_OPERATORS:
+        return _FOR_OPERATORS[kind]
+    if not account.is_system:
+        raise refuse("not_permitted", "only the server itself sends this command")
+    return _FOR_THE_SERVER[kind]

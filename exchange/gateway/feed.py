@@ -14,7 +14,7 @@ class FeedLink(SoupLink):
 
     def logged_in(self, login: Login) -> None:
         # The feed is never replayed, since a snapshot is quicker. Every connection starts at 1.
-        self.write(encode_accepted(self.gateway.session, 1))
+        self.write(encode_accepted(self.services.session, 1))
 
     def receive(self, payloads: list[bytes]) -> None:
         if self._classes is not None or len(payloads) > 1:
@@ -23,13 +23,13 @@ class FeedLink(SoupLink):
             classes = frozenset(decode_subscribe(payloads[0]).classes)
         except MALFORMED as error:
             raise Malformed(str(error)[:200]) from None
-        unlisted = classes - self.gateway.sequencer.venue.engine.core.listings.classes.keys()
+        unlisted = classes - self.services.sequencer.venue.engine.core.listings.classes.keys()
         if unlisted:
             self.drop(f"no class {quoted(min(unlisted))} is listed")
         else:
             self._classes = classes
-            self.gateway.publisher.subscribe(self, classes)
+            self.services.publisher.subscribe(self, classes)
 
     def leave(self) -> None:
         if self._classes is not None:
-            self.gateway.publisher.unsubscribe(self, self._classes)
+            self.services.publisher.unsubscribe(self, self._classes)

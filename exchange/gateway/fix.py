@@ -4,10 +4,8 @@ Whatever the session sends, even a heartbeat, is numbered in the journal and com
 is durable. So no number is ever used for two messages, whenever the server dies.
 """
 
-from __future__ import annotations
-
 from collections import deque
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.framing import payloads_of
@@ -24,9 +22,7 @@ from ..journal.records import Stream
 from ..process.log import log
 from ..sequencing.resend import earliest_report, stored_reports
 from .link import LINGER_SECONDS, Link
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .services import Services
 
 _TURN_MESSAGES: Final = 16
 _MAX_RESENDS: Final = 16  # waiting to be served
@@ -35,9 +31,9 @@ _MAX_RESENDS: Final = 16  # waiting to be served
 class FixLink(Link):
     _parties: Parties
 
-    def __init__(self, gateway: Gateway) -> None:
-        super().__init__(gateway)
-        self._sequencer = gateway.sequencer
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._sequencer = services.sequencer
         self._framer = Framer()
         self._may_have_input = False
         self._session: Session | None = None
@@ -78,9 +74,7 @@ class FixLink(Link):
         self._log_out(f"{self.user} has logged in again")
 
     def leave(self) -> None:
-        if self.gateway.fix_links.get(self._stream) is self:
-            del self.gateway.fix_links[self._stream]
-        self.gateway.unseat(self)
+        self.services.connections.stop_trading(self, self._stream)
 
     def deliver(self, stream: Stream) -> None:
         payloads = payloads_of(stream.frames)[max(self._began_after + 1 - stream.first, 0) :]
@@ -147,7 +141,7 @@ class FixLink(Link):
             if self._session is not None:
                 self._session.receive(fields, now)
             else:
-                parties, logon = read_logon(fields, self.gateway.config.fix.comp_id, now)
+                parties, logon = read_logon(fields, self.services.config.fix.comp_id, now)
                 self.hold()
                 self.spawn(self._log_on(parties, logon))
         except (Garbled, NotALogon, TooLong) as error:
@@ -161,28 +155,28 @@ class FixLink(Link):
 
     async def _log_on(self, parties: Parties, logon: Part) -> None:
         user, password = parties.theirs, logon[Tag.Password]
-        is_known = await self.gateway.logins.check(self.peer, user, password)
+        is_known = await self.services.logins.check(self.peer, user, password)
         if not is_known or logon[Tag.Username] not in ("", user):
             # A stranger must not use up the session's numbers, so this one is outside them.
             why: Fields = [(Tag.Text, "check the SenderCompID (49) and the Password (554)")]
             self.close(parties.encode(Kind.LOGOUT, 1, self._sequencer.clock(), why))
         elif self.refusal:
             self.close()  # which has a FIX engine try its next address
-        elif PREFIX + user in self.gateway.fix_links:
+        elif PREFIX + user in self.services.connections.receivers:
             self.drop(f"{user} has a FIX session already")
         else:
             self._begin(parties, logon)
 
     def _begin(self, parties: Parties, logon: Part) -> None:
         self.user, self._parties = parties.theirs, parties
-        self.gateway.fix_links[self._stream] = self
+        self.services.connections.receivers[self._stream] = self
         self._began_after = self._state.sent
         if int(logon[Tag.MsgSeqNum]) == 1 and self._state.may_start_again(self._sequencer.clock()):
             self.reset()
         log.info("FIX logon", user=self.user, peer=self.peer, expected=self._state.expected)
         self._session = Session(self, parties, self._state.expected)
         self._session.log_on(logon)
-        self.gateway.seat(self)
+        self.services.connections.start_trading(self)
         self.release()
 
     def _queue_resend(self, wanted: tuple[int, int, int]) -> None:

@@ -5,20 +5,17 @@ disk, is not read until its next turn, so TCP itself slows the sender and nothin
 Output is never waited for: a reader that lets too much pile up is dropped.
 """
 
-from __future__ import annotations
-
 import asyncio
-from collections import Counter
 from collections.abc import Coroutine
 from itertools import count
-from typing import TYPE_CHECKING, Any, ClassVar, Final, cast
+from typing import Any, ClassVar, Final, cast
 
+from ..journal.records import Stream
 from ..process.log import log
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .services import Services
 
 TURN_BYTES: Final = 16 << 10
+CHECK_SECONDS: Final = 0.25  # between calls of each connection's `check`
 LINGER_SECONDS: Final = 2.0  # for the last words of a closing connection to be read
 
 _arrivals: Final = count()  # the loop's clock is too coarse to put connections in order
@@ -28,9 +25,9 @@ class Link(asyncio.Protocol):
     TRADES: ClassVar[bool] = True
     transport: asyncio.Transport
 
-    def __init__(self, gateway: Gateway) -> None:
-        self.gateway = gateway
-        self.limits = gateway.config.limits
+    def __init__(self, services: Services) -> None:
+        self.services = services
+        self.limits = services.config.limits
         self.loop = asyncio.get_running_loop()
         self.user = ""  # once logged in
         self.peer = ""
@@ -63,6 +60,9 @@ class Link(asyncio.Protocol):
     def farewell(self, cause: str) -> bytes:
         raise NotImplementedError
 
+    def deliver(self, stream: Stream) -> None:
+        """Reports for its participant have become durable."""
+
     def leave(self) -> None:
         """The connection is over. Called once."""
 
@@ -78,22 +78,7 @@ class Link(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
         self.peer = (transport.get_extra_info("peername") or ("",))[0]
-        self.gateway.links.add(self)
-        if len(self.gateway.links) > self.limits.connections:
-            self._make_room()
-
-    def _make_room(self) -> None:
-        """Drop the oldest connection without a login, of the address that has most of them.
-
-        Refusing the newcomer would let idle sockets keep everyone out. It goes only if all the
-        others have logged in.
-        """
-        links = [link for link in self.gateway.links if not link.closed]
-        if len(links) > self.limits.connections:
-            waiting = [link for link in links if not link.user]
-            of_peer = Counter(link.peer for link in waiting)
-            loser = min(waiting, key=lambda link: (-of_peer[link.peer], link.arrival))
-            loser.drop(f"the server takes at most {self.limits.connections} connections")
+        self.services.connections.add(self)
 
     def data_received(self, data: bytes) -> None:
         if not self.closed:
@@ -116,7 +101,7 @@ class Link(asyncio.Protocol):
     def _turn(self) -> None:
         if self._holds or self.closed:
             return
-        sequencer = self.gateway.sequencer
+        sequencer = self.services.sequencer
         if not sequencer.has_room:
             self.hold()
             sequencer.when_room(self.release)
@@ -154,7 +139,7 @@ class Link(asyncio.Protocol):
 
     def drop_slow_reader(self, unsent: int) -> None:
         log.warning("dropped a slow reader", user=self.user, peer=self.peer, unsent=unsent)
-        self.gateway.dropped_readers += 1
+        self.services.connections.dropped_readers += 1
         self._end()
         self.transport.abort()  # close() would wait for it to read
 
@@ -183,7 +168,7 @@ class Link(asyncio.Protocol):
     @property
     def refusal(self) -> str:
         """Why the client should be at another server, if it should."""
-        return self.gateway.why_closed(self.TRADES)
+        return self.services.why_closed(self.TRADES)
 
     def check(self, now: float) -> None:
         if self.user and self.refusal:
@@ -211,7 +196,7 @@ class Link(asyncio.Protocol):
 
     def connection_lost(self, error: Exception | None) -> None:
         self._end()
-        self.gateway.links.discard(self)
+        self.services.connections.open.discard(self)
 
     def _end(self) -> None:
         if not self.closed:

@@ -12,28 +12,25 @@ from .soup import SoupLink
 
 
 class OrderLink(SoupLink):
-    _live = False  # it has caught up, and takes each record's reports as they become durable
-
     def logged_in(self, login: Login) -> None:
-        self.gateway.seat(self)
+        self.services.connections.start_trading(self)
         self.hold()
         self.spawn(self._start(login.sequence))
 
     def receive(self, payloads: list[bytes]) -> None:
-        self.gateway.sequencer.submit(self.user, payloads)
+        self.services.sequencer.submit(self.user, payloads)
 
     def deliver(self, stream: Stream) -> None:
-        if self._live:
-            self.write(stream.frames)
+        self.write(stream.frames)
 
     def displace(self) -> None:
         self.close(self.farewell(f"{self.user} has logged in again") + packet(END_OF_SESSION))
 
     def leave(self) -> None:
-        self.gateway.unseat(self)
+        self.services.connections.stop_trading(self, self.user)
 
     async def _start(self, wanted: int) -> None:
-        sequencer = self.gateway.sequencer
+        sequencer = self.services.sequencer
         if 0 < wanted <= self._last_report():
             wanted = await earliest_report(sequencer, self.user, wanted)
         else:
@@ -46,16 +43,17 @@ class OrderLink(SoupLink):
                 self.write(frames)
                 wanted = last + 1
                 await self.writable()
-        self._live = True
+        if not self.closed:  # it has caught up, and takes reports as they become durable
+            self.services.connections.receivers[self.user] = self
 
     def _welcome(self, next_report: int) -> None:
-        core = self.gateway.sequencer.venue.engine.core
+        core = self.services.sequencer.venue.engine.core
         account = core.accounts[self.user]
         classes = list(core.listings.classes)
         welcome = Welcome(account.last_number, account.last_order_id, self._last_report(), classes)
-        accepted = encode_accepted(self.gateway.session, next_report)
+        accepted = encode_accepted(self.services.session, next_report)
         self.write(accepted + packet(UNSEQUENCED, encode(welcome)))
         log.info("login", user=self.user, peer=self.peer, next_report=next_report)
 
     def _last_report(self) -> int:
-        return self.gateway.sequencer.durable_reports.get(self.user, 0)
+        return self.services.sequencer.durable_reports.get(self.user, 0)

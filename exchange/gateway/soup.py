@@ -1,27 +1,21 @@
 """The server's end of SoupBinTCP: login, heartbeats, logout. Subclasses handle the messages."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from spreadbook.protocol import framing
 from spreadbook.protocol.framing import Framer, FramingError, packet
 from spreadbook.protocol.limits import MAX_FRAME_BYTES
 from spreadbook.protocol.login import NO_SUCH_SESSION, NOT_AUTHORISED, Login
 
 from ..sequencing.venue import Malformed
-from .link import TURN_BYTES, Link
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .link import CHECK_SECONDS, TURN_BYTES, Link
+from .services import Services
 
 _HEARTBEAT = packet(framing.SERVER_HEARTBEAT)
 _TLS_HELLO = b"\x16\x03"
 
 
 class SoupLink(Link):
-    def __init__(self, gateway: Gateway) -> None:
-        super().__init__(gateway)
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
         self._framer = Framer(MAX_FRAME_BYTES)
 
     def logged_in(self, login: Login) -> None:
@@ -61,7 +55,7 @@ class SoupLink(Link):
     def keep_alive(self, now: float) -> None:
         if now - self.heard_at > framing.SILENCE_SECONDS:
             self.drop(f"silent for {framing.SILENCE_SECONDS:g} seconds")
-        elif now - self.spoke_at >= framing.HEARTBEAT_SECONDS - self.gateway.CHECK_SECONDS:
+        elif now - self.spoke_at >= framing.HEARTBEAT_SECONDS - CHECK_SECONDS:
             self.write(_HEARTBEAT)
 
     def farewell(self, cause: str) -> bytes:
@@ -78,11 +72,11 @@ class SoupLink(Link):
             raise FramingError(f"a packet of type {chr(kind)!r} is not expected {when} a login")
 
     async def _log_in(self, login: Login) -> None:
-        if not await self.gateway.logins.check(self.peer, login.user, login.password):
+        if not await self.services.logins.check(self.peer, login.user, login.password):
             self.close(packet(framing.LOGIN_REJECTED, NOT_AUTHORISED))
         elif cause := self.refusal:
             self.close(packet(framing.LOGIN_REJECTED, NO_SUCH_SESSION) + self.farewell(cause))
-        elif login.session not in ("", self.gateway.session):
+        elif login.session not in ("", self.services.session):
             self.close(packet(framing.LOGIN_REJECTED, NO_SUCH_SESSION))
         else:
             self.user = login.user

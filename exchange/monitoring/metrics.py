@@ -57,13 +57,15 @@ class Metrics(Collector):
         yield _gauge("ready", "1 while it takes orders", self._ready())
         yield _counter("commands", "Commands in the journal", venue.commands)
         yield _counter("trades", "Matches in the journal", core.tape.last_match_id)
-        yield _counter("dropped_readers", "Readers that fell behind", gateway.dropped_readers)
+        yield _counter(
+            "dropped_readers", "Readers that fell behind", gateway.connections.dropped_readers
+        )
         yield _counter("snapshot_failures", "Snapshots that failed", self._snapshots.failures)
         rejects = CounterMetricFamily("spreadbook_rejects", "Rejects, by reason", labels=["reason"])
         for reason, count in core.tape.rejects.items():
             rejects.add_metric([reason], count)
         yield rejects
-        yield _gauge("connections", "Open connections", len(gateway.links))
+        yield _gauge("connections", "Open connections", len(gateway.connections.open))
         yield _gauge("connection_limit", "The most allowed", gateway.config.limits.connections)
         open_orders = sum(len(account.orders) for account in core.accounts.values())
         yield _gauge("open_orders", "Orders in the books and on the floor", open_orders)

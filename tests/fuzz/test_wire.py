@@ -92,6 +92,6 @@ async def test_a_server_goes_on_serving_a_good_client(fuzz, live, capsys):
             good.send(message(5, number))
             assert (await good.report())[::2] == [44, number]
             assert errors == []
-    await until(lambda: len(live.server.gateway.links) == 1)
+    await until(lambda: len(live.server.gateway.connections.open) == 1)
     assert "a connection failed" not in "".join(capsys.readouterr())
     good.close()

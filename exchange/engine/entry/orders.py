@@ -55,7 +55,8 @@ def cancel(core: Core, account: Account, number: PyInt, command: Cancel) -> None
     core.cancel(_changeable(account, command.order_id), "requested", number)
 
 
-def replace(core: Core, account: Account, number: PyInt, command: Replace) -> None:
+def replace(core: Core, account: Account, command: Replace) -> None:
+    number: PyInt = command.number
     order = _changeable(account, command.order_id)
     limit, quantity = command.price, command.quantity
     market = order.written.market

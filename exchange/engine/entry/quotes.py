@@ -1,4 +1,4 @@
-"""Market makers' quotes (rulebook section 2)."""
+"""Market makers' quotes (docs/rules.md, "One series")."""
 
 from spreadbook.protocol.commands import Quote, QuoteEntry
 from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
@@ -15,7 +15,7 @@ from ..state.guards import Guard
 from ..state.markets import Market, Series
 
 
-def quote(core: Core, account: Account, number: int, command: Quote) -> None:
+def quote(core: Core, account: Account, command: Quote) -> None:
     account.require("maker", "quote")
     entries = command.entries
     if len(entries) > MAX_QUOTE_ENTRIES:
@@ -25,7 +25,9 @@ def quote(core: Core, account: Account, number: int, command: Quote) -> None:
             _quote_series(core, account, entry)
         except Refusal as refusal:
             symbol = entry.symbol[:64]
-            report = EntryRejected(core.tape.time, number, symbol, refusal.reason, refusal.text)
+            report = EntryRejected(
+                core.tape.time, command.number, symbol, refusal.reason, refusal.text
+            )
             core.tape.reject(account, report)
         core.enforce_protection()
 

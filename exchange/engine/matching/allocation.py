@@ -1,24 +1,15 @@
-"""Sharing a quantity among the orders at one price (rulebook section 3). Nothing here mutates."""
+"""Sharing a quantity among the orders at one price (docs/rules.md, "Sharing at one price")."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import mypyc_attr
-
-from ..state.book import Level, Order
+from ..state.book import Level, Order, Share
 
 if TYPE_CHECKING:
     from ..state.markets import Market
 
 LMM_PERCENT: Final = 40
-
-
-@mypyc_attr(acyclic=True, free_list_len=1)
-class Share:
-    def __init__(self, order: Order, quantity: int) -> None:
-        self.order = order
-        self.quantity = quantity
 
 
 def allocate(level: Level, quantity: int, pro_rata: bool, lmm: Order | None = None) -> list[Share]:

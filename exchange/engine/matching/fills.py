@@ -8,11 +8,11 @@ from spreadbook.protocol.terms import Source
 
 from ..pricing.legprices import net_price
 from ..state.accounts import Account
-from ..state.book import Order, side_of
+from ..state.book import Order, Share, side_of
 from ..state.compiling import Filled, PyInt, Traded
 from ..state.core import Core
 from ..state.markets import Series, Strategy
-from .allocation import Share, shares_in
+from .allocation import shares_in
 from .planning import Step
 
 

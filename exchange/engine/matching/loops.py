@@ -1,13 +1,13 @@
-"""The two match loops: in one series (rulebook section 2), and in a strategy (section 5)."""
+"""The two match loops: docs/rules.md, "One series" and "Matching a complex order"."""
 
 from spreadbook.protocol.reports import Pulled
 from spreadbook.protocol.terms import Source
 
 from ..protections.selftrade import NEWEST, gives_way
-from ..state.book import BEYOND, Ladder, Level, Order, side_of
+from ..state.book import BEYOND, Ladder, Level, Order, Share, side_of
 from ..state.core import Core
 from ..state.markets import Series, Strategy
-from .allocation import Share, allocate
+from .allocation import allocate
 from .fills import Match
 from .planning import fills_whole, level_step, next_step, series_fills_whole
 
@@ -41,15 +41,6 @@ def trade_with_crowd(core: Core, order: Order, crowd: Ladder) -> None:
         _work_series(core, market, order, crowd)
     elif isinstance(market, Strategy):
         _trade_strategy(core, market, order, crowd)
-
-
-def settle(core: Core) -> None:
-    """Run resting complex orders until none can trade (section 7)."""
-    while core.watcher.stirred:
-        core.enforce_protection()
-        order = core.watcher.next_ready()
-        if order is not None:
-            trade(core, order)
 
 
 def _trade_series(core: Core, series: Series, order: Order, limit: int, first_price: bool) -> None:
@@ -102,7 +93,7 @@ def _work_series(core: Core, series: Series, order: Order, crowd: Ladder) -> Non
 
 
 def _least_rank(series: Series, sign: int) -> int:
-    """As in section 6, the crowd trades neither through the book nor ahead of a customer in it."""
+    """The crowd trades neither through the book nor ahead of a customer in it."""
     best = series.side(sign).top
     if best is None:
         return -BEYOND

@@ -1,4 +1,4 @@
-"""What a complex order would trade next (rulebook section 5). Planning leaves no trace.
+"""What a complex order would trade next (docs/rules.md, "Matching a complex order").
 
 A `Step` is one pass through the rule: a slice of the legs, or the shares of one opposite level.
 To learn whether an order would fill whole, its steps are held against the real books and then
@@ -9,10 +9,10 @@ from spreadbook.protocol.limits import MAX_QUANTITY
 
 from ..pricing.legprices import leg_prices, net_price
 from ..protections.selftrade import ahead_of_own, gives_way, own_orders
-from ..state.book import BEYOND, Ladder, Level, Order
+from ..state.book import BEYOND, Ladder, Level, Order, Share
 from ..state.markets import Series, Strategy
 from ..state.triggers import Watch
-from .allocation import Share, allocate, shares_in, takes, total
+from .allocation import allocate, shares_in, takes, total
 
 
 class Step:

@@ -1,21 +1,23 @@
-"""The close (rulebook section 11). Only this expires a series; the wall clock never does."""
+"""The close (docs/rules.md, "The close"). Only this expires a series, never the wall clock."""
 
 from datetime import date
 
+from spreadbook.protocol.commands import CloseDay
 from spreadbook.protocol.feed import DayClosed, SeriesDelisted, StrategyDropped
 from spreadbook.protocol.reasons import quoted, refuse
 
 from ..entry.quotes import pull
-from ..procedures.timers import end_all
+from ..procedures.timers import close_all
+from ..state.accounts import Account
 from ..state.book import Order
 from ..state.core import Core
 from ..state.markets import Market, OptionClass, Series, Strategy
 
 
-def close_day(core: Core, text: str) -> None:
-    day = _read_day(text)
+def close_day(core: Core, sender: Account, command: CloseDay) -> None:
+    day = _read_day(command.day)
     core.just_closed = True
-    end_all(core)
+    close_all(core)
     for account in core.accounts.values():
         for order in list(account.orders.values()):
             _close_order(core, order, day)

@@ -1,11 +1,11 @@
 """Commands that set the venue up: classes, series and participants."""
 
-from spreadbook.protocol.commands import ListSeries
+from spreadbook.protocol.commands import ListSeries, NameSession, SetClass, SetParticipant
 from spreadbook.protocol.feed import ClassDefined, SeriesListed
 from spreadbook.protocol.limits import MAX_CLASSES, MAX_PRICE
 from spreadbook.protocol.naming import NAMES
 from spreadbook.protocol.reasons import Refusal, quoted, refuse
-from spreadbook.protocol.settings import MAX_DURATION, RULE_SETS, ClassSettings, Participant
+from spreadbook.protocol.settings import MAX_DURATION, RULE_SETS, ClassSettings
 from spreadbook.protocol.strategy import read_series
 from spreadbook.protocol.symbols import ROOT
 
@@ -15,7 +15,8 @@ from ..state.core import Core, floor_order
 from ..state.markets import OptionClass
 
 
-def set_class(core: Core, settings: ClassSettings) -> None:
+def set_class(core: Core, sender: Account, command: SetClass) -> None:
+    settings = command.settings
     _check_settings(settings)
     option_class = core.listings.classes.get(settings.name)
     if option_class is None:
@@ -56,8 +57,9 @@ def list_series(core: Core, account: Account, command: ListSeries) -> None:
             core.tape.publish(option_class, event)
 
 
-def set_participant(core: Core, participant: Participant) -> None:
+def set_participant(core: Core, sender: Account, command: SetParticipant) -> None:
     """Add or change a participant. What it may no longer send, it may no longer have resting."""
+    participant = command.participant
     account = core.accounts.get(participant.name)
     was_broker = account is not None and "broker" in account.participant.roles
     if account is None:
@@ -74,6 +76,10 @@ def set_participant(core: Core, participant: Participant) -> None:
     if "broker" in participant.roles and not was_broker:
         for order in core.procedures.floor_orders.values():
             core.tape.tell(account, floor_order(order, core.tape.time))
+
+
+def name_session(core: Core, sender: Account, command: NameSession) -> None:
+    core.session = command.session
 
 
 def route_copies(core: Core) -> None:

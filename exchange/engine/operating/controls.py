@@ -1,17 +1,25 @@
 """The ways to stop much at once: mass cancel, disconnect, the kill switch and the halt."""
 
-from spreadbook.protocol.commands import MassCancel, Protect
+from spreadbook.protocol.commands import (
+    Disconnect,
+    Halt,
+    Kill,
+    MassCancel,
+    Protect,
+    ResetProtection,
+    Restore,
+    Resume,
+)
 from spreadbook.protocol.feed import TradingStatus
 from spreadbook.protocol.reasons import CancelCause, quoted, refuse
 from spreadbook.protocol.settings import MAX_DURATION
 from spreadbook.protocol.terms import EVERYONE
 
-from ..procedures.floor import end_request
+from ..procedures.timers import cancel_in_all, halt_all
 from ..state.accounts import Account
 from ..state.book import sign_of
 from ..state.core import Core
-from ..state.markets import OptionClass
-from ..state.procedures import RunningCross
+from ..state.markets import HALTED, OPEN
 from .configure import review_class
 
 
@@ -35,15 +43,16 @@ def mass_cancel(core: Core, sender: Account, command: MassCancel) -> None:
             core.pull_quotes(account, cause, only, sign)
 
 
-def disconnect(core: Core, names: list[str]) -> None:
+def disconnect(core: Core, sender: Account, command: Disconnect) -> None:
     """One command for all, so that none trades on what another's cancels set free."""
-    for name in names:
+    for name in command.participants:
         choice = core.accounts[name].participant.cancel_on_disconnect
         if choice != "off":
             _withdraw(core, core.accounts[name], "disconnect", choice == "day")
 
 
-def kill(core: Core, sender: Account, name: str) -> None:
+def kill(core: Core, sender: Account, command: Kill) -> None:
+    name = command.participant
     if name != sender.name:
         sender.require("operator", "use the kill switch on another")
     account = _named(core, name)
@@ -51,23 +60,24 @@ def kill(core: Core, sender: Account, name: str) -> None:
     _withdraw(core, account, "killed", False)
 
 
-def restore(core: Core, name: str) -> None:
-    _named(core, name).set_blocked(False)
+def restore(core: Core, sender: Account, command: Restore) -> None:
+    _named(core, command.participant).set_blocked(False)
 
 
-def set_halted(core: Core, option_class: OptionClass, halted: bool) -> None:
-    if option_class.halted == halted:
-        return
-    option_class.halted = halted
-    core.tape.publish(option_class, TradingStatus(option_class.name, halted))
-    if not halted:
+def halt(core: Core, sender: Account, command: Halt) -> None:
+    option_class = core.listings.find_class(command.underlying)
+    if option_class.phase != HALTED:
+        option_class.phase = HALTED
+        core.tape.publish(option_class, TradingStatus(option_class.name, True))
+        halt_all(core, option_class)
+
+
+def resume(core: Core, sender: Account, command: Resume) -> None:
+    option_class = core.listings.find_class(command.underlying)
+    if option_class.phase == HALTED:
+        option_class.phase = OPEN
+        core.tape.publish(option_class, TradingStatus(option_class.name, False))
         review_class(core, option_class)
-        return
-    for running in core.procedures.running():
-        named = running.account.orders.get(running.order_id)
-        is_cross = isinstance(running, RunningCross)
-        if is_cross and named is not None and named.written.market.option_class is option_class:
-            core.cancel(named, "halt")
 
 
 def protect(core: Core, account: Account, command: Protect) -> None:
@@ -78,9 +88,9 @@ def protect(core: Core, account: Account, command: Protect) -> None:
     account.guard(option_class).own_limits = command.contracts, command.trades, command.window
 
 
-def reset_protection(core: Core, account: Account, underlying: str) -> None:
+def reset_protection(core: Core, account: Account, command: ResetProtection) -> None:
     account.require("maker", "reset a protection")
-    account.guard(core.listings.find_class(underlying)).reset()
+    account.guard(core.listings.find_class(command.underlying)).reset()
 
 
 def _withdraw(core: Core, account: Account, cause: CancelCause, keep_gtc: bool) -> None:
@@ -89,12 +99,7 @@ def _withdraw(core: Core, account: Account, cause: CancelCause, keep_gtc: bool) 
         if not order.facilitated and not (keep_gtc and order.tif == "gtc"):
             core.cancel(order, cause)
     core.pull_quotes(account, cause, None, 0)
-    for request in list(core.procedures.requests.values()):
-        request.responses.pop(account, None)
-        if request.facilitation is not None:
-            request.facilitation.joined.pop(account, None)
-        elif request.account is account:
-            end_request(core, request)
+    cancel_in_all(core, account)
 
 
 def _named(core: Core, name: str) -> Account:

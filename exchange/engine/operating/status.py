@@ -1,13 +1,14 @@
 """The venue in figures, for an operator. It costs a visit to each market, and none to an order."""
 
+from spreadbook.protocol.commands import AskStatus, NoteSnapshot, TakeSnapshot
 from spreadbook.protocol.reports import ClassStatus, ParticipantStatus, SnapshotTaken, VenueStatus
 
 from ..state.accounts import Account
 from ..state.core import Core
-from ..state.markets import OptionClass
+from ..state.markets import HALTED, OptionClass
 
 
-def tell_status(core: Core, operator: Account) -> None:
+def tell_status(core: Core, operator: Account, command: AskStatus) -> None:
     time, tape = core.tape.time, core.tape
     tape.tell(operator, VenueStatus(time, tape.last_match_id, core.listings.closed_through))
     for option_class in core.listings.classes.values():
@@ -24,7 +25,7 @@ def class_status(option_class: OptionClass, time: int) -> ClassStatus:
     return ClassStatus(
         time,
         option_class.name,
-        option_class.halted,
+        option_class.phase == HALTED,
         len(series),
         sum([len(each.bids.levels) + len(each.offers.levels) for each in series]),
         len(strategies),
@@ -32,7 +33,11 @@ def class_status(option_class: OptionClass, time: int) -> ClassStatus:
     )
 
 
-def tell_of_snapshot(core: Core, record: int, error: str) -> None:
+def want_snapshot(core: Core, operator: Account, command: TakeSnapshot) -> None:
+    core.snapshot_wanted = True
+
+
+def tell_of_snapshot(core: Core, sender: Account, command: NoteSnapshot) -> None:
     for account in core.accounts.values():
         if "operator" in account.participant.roles and not account.is_system:
-            core.tape.tell(account, SnapshotTaken(core.tape.time, record, error))
+            core.tape.tell(account, SnapshotTaken(core.tape.time, command.record, command.error))

@@ -3,9 +3,17 @@
 from spreadbook.protocol.symbols import Option
 
 from ..state.book import BEYOND
+from ..state.markets import Strategy
 
 
-def possible_values(options: list[Option], ratios: list[int], name: str) -> tuple[int, int]:
+def bounds_of(strategy: Strategy) -> tuple[int, int]:
+    if strategy.bounds is None:
+        options = [series.option for series in strategy.series]
+        strategy.bounds = _possible_values(options, strategy.ratios, strategy.name)
+    return strategy.bounds
+
+
+def _possible_values(options: list[Option], ratios: list[int], name: str) -> tuple[int, int]:
     """Of a canonical strategy, whose first leg is bought. BEYOND stands for no bound."""
     first, second = options[0], options[1]
     width = second.strike - first.strike

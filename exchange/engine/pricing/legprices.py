@@ -1,4 +1,4 @@
-"""Leg prices when complex orders meet (rulebook section 6)."""
+"""Leg prices when complex orders meet (docs/rules.md, "Leg prices")."""
 
 from typing import Final
 

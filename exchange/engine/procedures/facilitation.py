@@ -1,28 +1,83 @@
-"""Facilitation: a broker crosses its customer's order with its firm (rulebook section 9)."""
+"""A broker crosses its customer's order with its firm (docs/rules.md, "Facilitation")."""
 
 from typing import Final
 
 from spreadbook.protocol.commands import Facilitate, Join
+from spreadbook.protocol.feed import FeedEvent, PriceNamed
 from spreadbook.protocol.reasons import refuse
 
 from ..entry.orders import accept
-from ..matching.allocation import Share, by_size, by_size_with_lmm, equally, in_turn
+from ..matching.allocation import by_size, by_size_with_lmm, equally, in_turn
 from ..matching.fills import Match
 from ..matching.loops import trade
 from ..pricing.legprices import leg_prices
+from ..pricing.quoted import BidOffer, displayed_book
 from ..protections.screening import check_bounds, check_size
 from ..state.accounts import Account
-from ..state.book import BUY, SELL, Order, sign_of
+from ..state.book import BUY, SELL, Order, Share, side_of, sign_of
 from ..state.core import Core
-from ..state.markets import Series, Strategy
-from ..state.procedures import Bounds, Facilitation, Request
-from .floor import announced, crowd_order, displayed_book, ripe_request
+from ..state.markets import OptionClass, Series, Strategy
+from ..state.procedures import Procedure
+from ..state.saved import SavedFacilitation, SavedProcedure
+from ..state.saved_orders import restore_order, save_order
+from .requests import Request, announced, crowd_order, ripe_request
 
 ENTITLEMENT: Final = 40  # percent, for the firm and the LMM together
 THRESHOLD: Final = 50  # contracts, in the smallest leg
 
 
-def facilitate(core: Core, account: Account, number: int, command: Facilitate) -> None:
+class Facilitation(Procedure):
+    """A trade whose price has been named, and whose other side is still open."""
+
+    def __init__(self, request: Request, order: Order, prices: list[int], pro_rata: bool) -> None:
+        super().__init__(request.account, request.order_id)
+        self.request = request
+        self.order = order  # the customer's
+        self.leg_prices = prices  # none in a single series
+        self.pro_rata = pro_rata  # or else the crowd shares equally
+        self.lmm = ""  # if it has earned a share
+        self.lmm_owed = 0
+        self.joined: dict[Account, int] = {}  # sizes, oldest first
+
+    def on_due(self, core: Core) -> None:
+        _allocate_late(core, self)
+        self.request.end(core)
+
+    def on_close(self, core: Core) -> None:
+        self.on_due(core)
+
+    def on_cancel(self, core: Core, account: Account) -> None:
+        """The trade has been made, so even its broker's going does not end it."""
+        self.request.responses.pop(account, None)
+        self.joined.pop(account, None)
+
+    def shown(self, option_class: OptionClass) -> list[FeedEvent]:
+        events = self.request.shown(option_class)
+        if events:
+            order, written = self.order, self.order.written
+            side, price = side_of(written.turn(order.sign)), written.turn(order.price)
+            events.append(PriceNamed(self.request.ref, side, price, order.open, self.due))
+        return events
+
+    def save(self) -> SavedProcedure:
+        joined = [(account.name, size) for account, size in self.joined.items()]
+        saved = SavedFacilitation(
+            save_order(self.order), self.leg_prices, self.pro_rata, self.lmm, self.lmm_owed, joined
+        )
+        return self.request.save_with(self.due, saved)
+
+
+def restore_facilitation(core: Core, request: Request, saved: SavedFacilitation) -> None:
+    broker = request.account
+    # An order that has filled already is no longer among the broker's.
+    order = broker.orders.get(saved.order.id) or restore_order(core, broker, saved.order)
+    facilitation = Facilitation(request, order, saved.leg_prices, saved.pro_rata)
+    facilitation.lmm, facilitation.lmm_owed = saved.lmm, saved.lmm_owed
+    facilitation.joined = {core.accounts[name]: size for name, size in saved.joined}
+    request.run_as(core, facilitation, request.due)
+
+
+def facilitate(core: Core, account: Account, command: Facilitate) -> None:
     account.require("broker", "facilitate")
     request = ripe_request(core, account, command.order_id)
     written, take = request.written, command.take
@@ -37,8 +92,8 @@ def facilitate(core: Core, account: Account, number: int, command: Facilitate) -
     order.set_capacity("customer")
     order.locked, order.ref = True, request.ref
     check_bounds(order, price)
-    facilitation = request.facilitation = _name_price(request, order)
-    accept(core, order, number, command.price)
+    facilitation = _name_price(request, order)
+    accept(core, order, command.number, command.price)
     for response in request.responses_on(-sign):
         if response.price == price:
             facilitation.joined[response.account] = min(response.open, request.quantity)
@@ -47,24 +102,25 @@ def facilitate(core: Core, account: Account, number: int, command: Facilitate) -
         trade(core, order)
     else:
         _give_entitlements(core, facilitation, take)
-    core.procedures.set_timer(request, core.tape.time + market.option_class.settings.crowd_time)
-    core.tape.publish(market.option_class, request.shown()[1])
+    request.run_as(core, facilitation, core.tape.time + market.option_class.settings.crowd_time)
+    core.tape.publish(market.option_class, facilitation.shown(market.option_class)[1])
 
 
 def join(core: Core, account: Account, command: Join) -> None:
     account.require("maker", "join a facilitation")
-    request = announced(core, command.request)
-    if request.facilitation is None:
+    facilitation = announced(core, command.request)
+    if not isinstance(facilitation, Facilitation):
         raise refuse("too_early", "the price has not been named yet")
+    request = facilitation.request
     check_size(account, request.written.market, command.quantity)
-    request.facilitation.joined[account] = min(command.quantity, request.quantity)
+    facilitation.joined[account] = min(command.quantity, request.quantity)
 
 
-def allocate_late(core: Core, request: Request, facilitation: Facilitation) -> None:
+def _allocate_late(core: Core, facilitation: Facilitation) -> None:
     """Steps 5 and 6: the crowd shares what is left, and the firm fills the rest."""
     order = facilitation.order
     crowd = [
-        crowd_order(request, account, -order.sign, order.price, size)
+        crowd_order(facilitation.request, account, -order.sign, order.price, size)
         for account, size in facilitation.joined.items()
     ]
     lmm = [each for each in crowd if each.account.name == facilitation.lmm]
@@ -95,13 +151,13 @@ def _name_price(request: Request, order: Order) -> Facilitation:
     if prices is None:
         raise refuse("no_leg_prices", "no prices within the legs' markets add up to that net")
     touch = quoted.offer if order.sign > 0 else quoted.bid
-    return Facilitation(order, prices, touch is not None and touch == price)
+    return Facilitation(request, order, prices, touch is not None and touch == price)
 
 
-def _quoted_market(request: Request) -> Bounds:
+def _quoted_market(request: Request) -> BidOffer:
     bid, offer = request.best_price(BUY), request.best_price(SELL)
     if bid is not None and offer is not None and bid <= offer:
-        return Bounds(bid, offer)
+        return BidOffer(bid, offer)
     return request.book
 
 

@@ -1,32 +1,31 @@
-"""What happens when a procedure's time is up."""
+"""Calls the hooks of the running procedures."""
 
-from ..matching.loops import settle
+from spreadbook.protocol.commands import Tick
+
+from ..resting.settling import settle
+from ..state.accounts import Account
 from ..state.core import Core
-from ..state.procedures import Request, RunningCross
-from .cross import send_hidden_side
-from .facilitation import allocate_late
-from .floor import end_request
+from ..state.markets import OptionClass
 
 
-def fire_due(core: Core) -> None:
+def fire_due(core: Core, sender: Account, command: Tick) -> None:
     while (procedure := core.procedures.first_due(core.tape.time)) is not None:
         core.procedures.stop_timer(procedure)
-        if isinstance(procedure, Request):
-            _finish(core, procedure)
-        elif isinstance(procedure, RunningCross):
-            send_hidden_side(core, procedure)
+        procedure.on_due(core)
         settle(core)
 
 
-def end_all(core: Core) -> None:
-    """For the close. A cross's named side is a day order, and is cancelled with the others."""
+def halt_all(core: Core, option_class: OptionClass) -> None:
+    for procedure in core.procedures.running():
+        procedure.on_halt(core, option_class)
+
+
+def close_all(core: Core) -> None:
     for procedure in core.procedures.running():
         core.procedures.stop_timer(procedure)
-        if isinstance(procedure, Request):
-            _finish(core, procedure)
+        procedure.on_close(core)
 
 
-def _finish(core: Core, request: Request) -> None:
-    if request.facilitation is not None:
-        allocate_late(core, request, request.facilitation)
-    end_request(core, request)
+def cancel_in_all(core: Core, account: Account) -> None:
+    for procedure in list(core.procedures.announced.values()):
+        procedure.on_cancel(core, account)

@@ -4,13 +4,14 @@ from spreadbook.protocol.limits import MAX_QUANTITY
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.reasons import refuse
 
+from ..pricing.bounds import bounds_of
 from ..state.accounts import Account
 from ..state.book import BEYOND, Order
-from ..state.markets import Market, Strategy
+from ..state.markets import HALTED, Market, Strategy
 
 
 def require_open(market: Market) -> None:
-    if market.option_class.halted:
+    if market.option_class.phase == HALTED:
         raise refuse("halted", f"{market.option_class.name} is halted; only cancels are taken")
 
 
@@ -31,13 +32,14 @@ def check_bounds(order: Order, price: int) -> None:
     strategy = order.written.market
     if not isinstance(strategy, Strategy):
         return
-    bound = strategy.most if order.sign > 0 else strategy.least
+    least, most = bounds_of(strategy)
+    bound = most if order.sign > 0 else least
     if order.sign * (price - bound) > strategy.option_class.allowance:
         turn, name = order.written.turn, order.written.name
-        most = "more" if turn(order.sign) > 0 else "less"
+        further = "more" if turn(order.sign) > 0 else "less"
         raise refuse(
             "price_check",
-            f"this {name} is never worth {most} than {format_price(turn(bound))}, and at "
+            f"this {name} is never worth {further} than {format_price(turn(bound))}, and at "
             f"{format_price(turn(price))} you would {_in_words(order.sign * price)}; "
             "have debit and credit been mixed up?",
         )

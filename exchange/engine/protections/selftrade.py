@@ -8,8 +8,7 @@ from typing import Final
 
 from spreadbook.protocol.terms import Stp
 
-from ..matching.allocation import Share
-from ..state.book import Order
+from ..state.book import Order, Share
 
 NEWEST: Final = 1
 OLDEST: Final = 2

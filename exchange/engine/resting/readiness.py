@@ -1,4 +1,4 @@
-"""Which order on one side of a strategy would trade if it arrived now (rulebook section 7).
+"""Which order on one side of a strategy would trade if it arrived now.
 
 Planning each order in turn would be right, but a side may hold thousands of crossed AON orders
 that cannot fill. So each failed plan is used to rule out others without planning them.
@@ -7,12 +7,13 @@ that cannot fill. So each failed plan is used to rule out others without plannin
 from ..matching.allocation import pro_rata_groups
 from ..matching.planning import fills_whole, next_step, units_in_legs
 from ..state.book import BEYOND, Level, Order
+from ..state.markets import OPEN
 from ..state.triggers import Watch
 
 
 def first_that_would_trade(watch: Watch) -> Order | None:
     strategy = watch.strategy
-    if strategy.option_class.halted:
+    if strategy.option_class.phase != OPEN:
         return None
     opposite = strategy.side(-watch.orders.sign).top
     needed = min(watch.leg_cost(), BEYOND if opposite is None else -opposite.rank)

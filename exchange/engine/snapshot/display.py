@@ -12,12 +12,12 @@ from spreadbook.protocol.feed import (
 
 from ..state.book import side_of
 from ..state.core import Core, order_added
-from ..state.markets import OptionClass
+from ..state.markets import HALTED, OptionClass
 
 
 def display(core: Core, option_class: OptionClass) -> list[FeedEvent]:
     events: list[FeedEvent] = [Reset(option_class.name), ClassDefined(option_class.public_settings)]
-    if option_class.halted:
+    if option_class.phase == HALTED:
         events.append(TradingStatus(option_class.name, True))
     for series in option_class.series:
         events.append(SeriesListed(series.id, series.symbol, option_class.name))
@@ -29,7 +29,6 @@ def display(core: Core, option_class: OptionClass) -> list[FeedEvent]:
         if strategy.published:
             events.append(StrategyDefined(strategy.id, strategy.legs, strategy.name))
             events += [order_added(order) for order in strategy.orders()]
-    for request in core.procedures.requests.values():
-        if request.written.market.option_class is option_class:
-            events += request.shown()
+    for procedure in core.procedures.announced.values():
+        events += procedure.shown(option_class)
     return events

@@ -13,7 +13,7 @@ from .guards import Guard
 if TYPE_CHECKING:
     from .book import Order
     from .markets import OptionClass, Series
-    from .procedures import Request
+    from .procedures import Procedure
 
 SYSTEM: Final = "exchange"  # too long for a login's user field, so nobody can log in as it
 _NO_LIMIT: Final = 1 << 56
@@ -28,7 +28,7 @@ class Account:
         self.new_strategies = 0
         self.orders: dict[int, Order] = {}  # the open ones, by the participant's own ids
         self.quotes: dict[Series, TwoSides] = {}
-        self.requests: dict[int, Request] = {}  # a broker's, by its own ids
+        self.requests: dict[int, Procedure] = {}  # a broker's, by its own ids
         self.guards: dict[OptionClass, Guard] = {}
         self.blocked = False  # by the kill switch
         self.copiers: list[Account] = []  # the drop-copy logins that are sent its fills

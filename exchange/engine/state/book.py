@@ -141,6 +141,15 @@ class Level:
         return orders
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Share:
+    """How much one order is to trade."""
+
+    def __init__(self, order: Order, quantity: int) -> None:
+        self.order = order
+        self.quantity = quantity
+
+
 class Ladder:
     """One side of a book. The best level is last, where a list changes cheaply."""
 

@@ -14,7 +14,6 @@ from spreadbook.protocol.settings import RULE_SETS, TICK_BREAK, ClassSettings
 from spreadbook.protocol.symbols import Option
 from spreadbook.protocol.terms import Instrument, Legs
 
-from ..pricing.bounds import possible_values
 from .book import BEYOND, BUY, SELL, Ladder, Order
 from .compiling import PyInt
 from .triggers import Watch
@@ -24,6 +23,10 @@ if TYPE_CHECKING:
 
 _TICK_BREAK: Final = TICK_BREAK  # compiled, this one takes no lookup
 
+# A class is always in one phase.
+OPEN: Final = 0
+HALTED: Final = 1
+
 
 class OptionClass:
     def __init__(self, settings: ClassSettings) -> None:
@@ -31,7 +34,7 @@ class OptionClass:
         self.series: list[Series] = []
         self.strategies: list[Strategy] = []
         self.feed: list[FeedEvent] = []  # not yet drained
-        self.halted = False
+        self.phase = OPEN
         self.configure(settings)
 
     def configure(self, settings: ClassSettings) -> None:
@@ -111,7 +114,7 @@ class Strategy(Market):
         self.smallest_ratio = min([abs(ratio) for ratio in self.ratios])
         self.largest_ratio = max([abs(ratio) for ratio in self.ratios])
         self.name = name
-        self.least, self.most = possible_values([each.option for each in series], self.ratios, name)
+        self.bounds: tuple[int, int] | None = None  # on its value; see pricing/bounds.py
         self.published = False  # a floor order alone must not show on the feed
         self.buyers = Watch(self, self.bids)
         self.sellers = Watch(self, self.offers)

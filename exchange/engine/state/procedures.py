@@ -1,94 +1,58 @@
-"""What is in progress off the books: floor orders, requests for a market, and crosses.
+"""What is in progress off the books: floor orders, and the procedures that wait on a timer.
 
-A request or a cross waits on one timer. Timers that fall due together fire in the order in which
-they were set.
+Timers that fall due together fire in the order in which they were set.
 """
 
+from __future__ import annotations
+
 from heapq import heappop, heappush
+from typing import TYPE_CHECKING
 
-from spreadbook.protocol.feed import FeedEvent, MarketRequested, PriceNamed
+from spreadbook.protocol.feed import FeedEvent
 
-from .accounts import Account, TwoSides
-from .book import Order, side_of
-from .markets import Written
+from .book import Order
+from .saved import SavedProcedure
+
+if TYPE_CHECKING:
+    from .accounts import Account
+    from .core import Core
+    from .markets import OptionClass
 
 
 class Procedure:
+    """A way of trading that takes time. The rest of the engine knows it only by these hooks."""
+
     def __init__(self, account: Account, order_id: int) -> None:
         self.account = account
         self.order_id = order_id
         self.due = 0
         self.timer = 0
 
+    def on_due(self, core: Core) -> None:
+        """Its time is up, and its timer has been stopped."""
+        raise NotImplementedError
 
-class RunningCross(Procedure):
-    """Its named side is the account's order of that id, for as long as any of it is open."""
+    def on_halt(self, core: Core, option_class: OptionClass) -> None:
+        """That class, which may not be its own, has stopped trading."""
 
+    def on_close(self, core: Core) -> None:
+        """The day is closing, and its timer has been stopped."""
 
-class Bounds:
-    """A bid and an offer as canonical prices. A missing one sets no bound."""
+    def on_cancel(self, core: Core, account: Account) -> None:
+        """All that this participant has outstanding is cancelled. Only the announced are told."""
 
-    def __init__(self, bid: int | None, offer: int | None) -> None:
-        self.bid = bid
-        self.offer = offer
+    def shown(self, option_class: OptionClass) -> list[FeedEvent]:
+        """How that class's feed has told of it so far."""
+        return []
 
-    def admit(self, price: int) -> bool:
-        bid, offer = self.bid, self.offer
-        return (bid is None or bid <= price) and (offer is None or price <= offer)
-
-
-class Facilitation:
-    """A trade whose price has been named, and whose other side is still open."""
-
-    def __init__(self, order: Order, leg_prices: list[int], pro_rata: bool) -> None:
-        self.order = order  # the customer's
-        self.leg_prices = leg_prices  # none in a single series
-        self.pro_rata = pro_rata  # or else the crowd shares equally
-        self.lmm = ""  # if it has earned a share
-        self.lmm_owed = 0
-        self.joined: dict[Account, int] = {}  # sizes, oldest first
-
-
-class Request(Procedure):
-    def __init__(
-        self, account: Account, order_id: int, written: Written, quantity: int, book: Bounds
-    ) -> None:
-        super().__init__(account, order_id)
-        self.written = written
-        self.quantity = quantity
-        self.book = book  # as it stood when the request was made
-        self.ref = 0
-        self.opens_at = 0
-        self.lapses_at = 0
-        self.responses: dict[Account, TwoSides] = {}  # oldest first
-        self.facilitation: Facilitation | None = None
-
-    def responses_on(self, sign: int) -> list[Order]:
-        sides = [each.bid if sign > 0 else each.offer for each in self.responses.values()]
-        return [side for side in sides if side.open]
-
-    def best_price(self, sign: int) -> int | None:
-        ranks = [response.rank for response in self.responses_on(sign)]
-        return sign * max(ranks) if ranks else None
-
-    def shown(self) -> list[FeedEvent]:
-        """How the feed has told of it so far."""
-        written, facilitation = self.written, self.facilitation
-        underlying = written.market.option_class.name
-        events: list[FeedEvent] = [
-            MarketRequested(self.ref, underlying, written.instrument, self.quantity, self.lapses_at)
-        ]
-        if facilitation is not None:
-            order = facilitation.order
-            side, price = side_of(order.sign * written.flip), order.price * written.flip
-            events.append(PriceNamed(self.ref, side, price, order.open, self.due))
-        return events
+    def save(self) -> SavedProcedure:
+        raise NotImplementedError
 
 
 class Procedures:
     def __init__(self) -> None:
         self.floor_orders: dict[int, Order] = {}  # by ticket
-        self.requests: dict[int, Request] = {}  # by ref
+        self.announced: dict[int, Procedure] = {}  # by the ref that the feed shows
         self.deadline: int | None = None
         self._running: dict[int, Procedure] = {}  # by timer
         self._timers: list[tuple[int, int]] = []  # a heap of when and which, some of them stopped

@@ -1,4 +1,4 @@
-"""Finds the resting complex orders that can now trade (rulebook section 7).
+"""Finds the resting complex orders that can now trade (docs/rules.md, "Resting orders").
 
 Each side of each strategy is asleep or awake. It sleeps, on triggers, while its best order is
 short of both the leg market and the opposite book. Otherwise it is awake: its prices cross
@@ -12,7 +12,6 @@ offer wakes a thousand strategies, each fill does not cost a thousand examinatio
 
 from heapq import heappop, heappush
 
-from ..resting.readiness import first_that_would_trade
 from .book import BEYOND, Ladder, Order
 from .markets import Series, Strategy
 from .triggers import Watch
@@ -61,22 +60,31 @@ class Watcher:
             watch.ready = None
             self._take_turn(watch, _oldest_ref(watch.orders))
 
-    def next_ready(self) -> Order | None:
-        """The oldest resting order that would trade if it arrived now."""
+    def next_turn(self) -> Watch | None:
+        """The side whose turn it is to be examined, or to trade if it has been found `ready`."""
         while self._alarmed:
             self._fire_triggers(self._alarmed.pop())
         while self._turns:
             watch = self._queued.pop(heappop(self._turns), None)
-            if watch is None:
-                continue
-            watch.turn = 0
-            order = watch.ready
-            if order is not None:
-                watch.ready = None
-                return order
-            self._examine(watch)
+            if watch is not None:
+                watch.turn = 0
+                return watch
         self.stirred = False
         return None
+
+    def stays_awake(self, watch: Watch) -> bool:
+        """Put a side to sleep if it is out of reach, or else have it wait on its legs."""
+        best = watch.orders.top
+        if best is None or (not _crossed(watch.strategy) and watch.sleep(best.rank)):
+            self._stand_down(watch)
+            return False
+        for series in watch.strategy.series:
+            series.waiting[watch] = None
+        return True
+
+    def found_ready(self, watch: Watch, order: Order) -> None:
+        watch.ready = order
+        self._take_turn(watch, order.ref)
 
     def _fire_triggers(self, ladder: Ladder) -> None:
         best = ladder.top
@@ -84,17 +92,6 @@ class Watcher:
             watch = ladder.triggers[0].watch
             if not watch.sleep(watch.rank):  # either way, that trigger is moved or lifted
                 self.review(watch)
-
-    def _examine(self, watch: Watch) -> None:
-        best = watch.orders.top
-        if best is None or (not _crossed(watch.strategy) and watch.sleep(best.rank)):
-            self._stand_down(watch)
-            return
-        for series in watch.strategy.series:
-            series.waiting[watch] = None
-        order = watch.ready = first_that_would_trade(watch)
-        if order is not None:
-            self._take_turn(watch, order.ref)
 
     def _queue(self, watch: Watch) -> None:
         watch.ready = None

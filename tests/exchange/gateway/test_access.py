@@ -175,7 +175,7 @@ async def test_a_guesser_does_not_lock_the_user_out(live, monkeypatch):
 
 async def test_guesses_at_many_names_do_not_queue_ahead_of_other_addresses(live, checks):
     def being_checked():
-        return sum(not link.transport.is_reading() for link in live.server.gateway.links)
+        return sum(not link.transport.is_reading() for link in live.server.gateway.connections.open)
 
     guesses = asyncio.gather(*(attempt(live, f"who{n}", "guess", ELSEWHERE) for n in range(8)))
     await until(lambda: being_checked() == 8)

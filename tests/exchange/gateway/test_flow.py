@@ -23,7 +23,7 @@ async def ping(raw, number):
 
 
 def link_of(server, user):
-    return next(link for link in server.gateway.links if link.user == user)
+    return next(link for link in server.gateway.connections.open if link.user == user)
 
 
 def close(*raws):
@@ -39,7 +39,7 @@ async def test_connections_are_counted_over_both_listeners(venue):
             assert "at most 2 connections" in await (await Raw.connect(port)).last_words()
         assert await ping(ann, 1) == 0
         feed.close()
-        await until(lambda: len(server.gateway.links) == 1)
+        await until(lambda: len(server.gateway.connections.open) == 1)
         close(ann, await Raw.logged_in(venue, "bob"))
 
 
@@ -71,7 +71,7 @@ async def test_a_crowd_from_one_address_displaces_only_its_own(venue):
 async def test_time_to_log_in(live):
     ann, idle = await Raw.logged_in(live, "ann"), await Raw.connect(live.port)
     idle.send(frame(b"R"), login("bob", "unfinished")[:-1])  # talking buys no time
-    await until(lambda: len(live.server.gateway.links) == 2)
+    await until(lambda: len(live.server.gateway.connections.open) == 2)
     link, seated = link_of(live.server, ""), link_of(live.server, "ann")
     link.check(link.opened_at + 9.99)
     assert not link.closed
@@ -173,7 +173,7 @@ async def test_a_stalled_reader_is_dropped_and_a_prompt_one_stays(venue, feed):
                 break
         assert UNSENT_BYTES / 2 < backlog < 2 * UNSENT_BYTES
         assert len(received) > 10 * UNSENT_BYTES
-        assert server.gateway.dropped_readers == 1
+        assert server.gateway.connections.dropped_readers == 1
         assert link.closed
         assert not link_of(server, "fb").closed
         reading.cancel()

@@ -46,7 +46,9 @@ async def test_every_listener_and_client_speaks_it(venue):
     async with venue.in_process() as server, venue.trader("ann") as ann, venue.subscriber() as feed:
         await ann.buy(1, A, "1.00")
         await until(lambda: feed.depth(A).bids)
-        secured = [link.transport.get_extra_info("ssl_object") for link in server.gateway.links]
+        secured = [
+            link.transport.get_extra_info("ssl_object") for link in server.gateway.connections.open
+        ]
         assert len(secured) == 2
         assert all(secured)
 

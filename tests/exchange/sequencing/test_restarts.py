@@ -83,7 +83,7 @@ async def test_traders_and_subscribers_ride_out_kills_under_load(venue):
 
 async def test_a_late_login_on_an_abandoned_connection_does_not_end_its_successor(live):
     abandoned = await Raw.connect(live.port)
-    await until(lambda: live.server.gateway.links)
+    await until(lambda: live.server.gateway.connections.open)
     async with live.trader("ann") as ann:
         abandoned.send(login("ann", live.password("ann")))
         assert await abandoned.last_words() == "ann has logged in again"
