@@ -35,7 +35,8 @@ def installed_view(scratch: str) -> Path:
     package = Path(scratch, "view", "spreadbook")
     for folder in FOLDERS:
         shutil.copytree(folder, package / folder)
-    (package / "__init__.py").touch()
+    shutil.copy("spreadbook/_aliases.py", package)
+    (package / "__init__.py").touch()  # the real one would have mypyc check the clients too
     return package.parent
 
 

@@ -5,10 +5,11 @@ Trading projects have packages of those names too, and theirs always come first.
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import module_from_spec
+from importlib.util import find_spec, module_from_spec
 from pathlib import Path
-from pkgutil import iter_modules
+from types import ModuleType
 
 
 def stand_in(name: str, alias_file: str) -> None:
@@ -23,12 +24,22 @@ def stand_in(name: str, alias_file: str) -> None:
 
 
 def alias(name: str) -> None:
-    package = sys.modules[name] = import_module(f"spreadbook.{name}")
-    if name == "protocol":  # the only one whose modules are public
-        for module in iter_modules(package.__path__):
-            sys.modules[f"{name}.{module.name}"] = import_module(
-                f"{package.__name__}.{module.name}"
-            )
+    sys.modules[name] = import_module(f"spreadbook.{name}")
+    sys.meta_path.insert(0, _SameModules(name))
+
+
+class _SameModules(MetaPathFinder, Loader):
+    """Finds an alias's modules among ours. Python would otherwise load a second copy of each."""
+
+    def __init__(self, name: str) -> None:
+        self._prefix = f"{name}."
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        is_ours = name.startswith(self._prefix) and find_spec(f"spreadbook.{name}") is not None
+        return ModuleSpec(name, self) if is_ours else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(f"spreadbook.{module.__name__}")
 
 
 def _users_own(name: str, alias_folder: Path) -> ModuleSpec | None:

@@ -107,14 +107,18 @@ class BlockingOrder(_Proxy[Order]):
         return repr(self._inner)
 
     def fill(self, timeout: float | None = None) -> Fill:
+        """The next fill not yet given. Raises TimeoutError, or OrderEnded if none can come."""
         fill: Fill = self._thread.call(self._inner.fill, timeout)
         return fill
 
     def done(self, timeout: float | None = None) -> list[Fill]:
+        """Wait until nothing is open, and give all the fills. Raises TimeoutError."""
         return list(self._thread.call(self._inner.done, timeout))
 
 
 class BlockingRequest(_Proxy[Request]):
+    """It has a `Request`'s attributes and calls."""
+
     facilitate = _blocking(Request.facilitate)
     work = _blocking(Request.work)
 
@@ -135,6 +139,7 @@ class _Connected(_Proxy[Client]):
         self.close()
 
     def close(self) -> None:
+        """Log out. Open orders stay, unless the participant cancels on disconnect."""
         if not self._thread.loop.is_closed():
             self._thread.call(self._inner.__aexit__, None)
             self._thread.stop()
@@ -169,6 +174,7 @@ class BlockingTrader(_Connected[Trader]):
 
     @classmethod
     def from_folder(cls, folder: str | Path, user: str, **options: Any) -> Self:
+        """Take the address, password and TLS setting from an exchange's folder."""
         found = Folder(folder)
         return cls(found.addresses(), user, found.password(user), tls=found.tls(), **options)
 
@@ -191,15 +197,18 @@ class BlockingTrader(_Connected[Trader]):
 
     @property
     def orders(self) -> dict[int, BlockingOrder]:
+        """The open orders, by id."""
         orders = self._inner.orders.copy()
         return {key: BlockingOrder(order, self._thread) for key, order in orders.items()}
 
     @property
     def floor_orders(self) -> dict[int, FloorOrder]:
+        """For a broker, the orders that wait on the floor, by ticket."""
         return self._inner.floor_orders.copy()
 
     @property
     def past_fills(self) -> list[Fill]:
+        """The fills that `replay` brought from earlier sessions."""
         return self._inner.past_fills
 
     def fills(self, timeout: float | None = None) -> Iterator[Fill]:
@@ -207,6 +216,7 @@ class BlockingTrader(_Connected[Trader]):
         return self._each(self._inner.fills, timeout)
 
     def updates(self, timeout: float | None = None) -> Iterator[Update]:
+        """Everything from this call on that was not simply the answer to a command."""
         return self._each(self._inner.updates, timeout)
 
 
@@ -227,6 +237,7 @@ class BlockingSubscriber(_Connected[Subscriber]):
 
     @classmethod
     def from_folder(cls, folder: str | Path, user: str = VIEWER, **options: Any) -> Self:
+        """Take the address, password and TLS setting from an exchange's folder."""
         found = Folder(folder)
         address = found.addresses(Listener.FEED)
         return cls(address, user, found.password(user), tls=found.tls(), **options)
@@ -241,13 +252,17 @@ class BlockingSubscriber(_Connected[Subscriber]):
     requests = _blocking(Subscriber.requests)
 
     def changed(self, timeout: float | None = None) -> None:
+        """Wait for the next change to the books. Raises TimeoutError."""
         self._thread.call(self._inner.changed, timeout)
 
     def trades(self, timeout: float | None = None) -> Iterator[Trade]:
+        """Every trade from this call on, until none comes for `timeout` seconds."""
         return self._each(self._inner.trades, timeout)
 
     def request_changes(self, timeout: float | None = None) -> Iterator[MarketRequest]:
+        """Each request for a market as it is made, and again if its price is named."""
         return self._each(self._inner.request_changes, timeout)
 
     def events(self, timeout: float | None = None) -> Iterator[FeedEvent]:
+        """The wire's own events from this call on."""
         return self._each(self._inner.events, timeout)

@@ -15,6 +15,8 @@ from .views import Market, PriceLevel
 
 @dataclass(frozen=True)
 class FloorOrder:
+    """An order that waits on the floor for a broker to work or release it."""
+
     ticket: int
     instrument: str
     side: Side
@@ -25,6 +27,7 @@ class FloorOrder:
 
     @classmethod
     def of(cls, report: reports.FloorOrder) -> "FloorOrder":
+        """The order that a report on the wire tells of."""
         instrument, price = format_instrument(report.instrument), to_decimal(report.price)
         return cls(
             report.ticket, instrument, report.side, report.open, price, report.capacity, report.aon

@@ -18,6 +18,8 @@ Price = str | Decimal
 
 @dataclass(frozen=True)
 class LegFill:
+    """Contracts of one series that traded at one price."""
+
     symbol: str
     side: Side
     quantity: int
@@ -26,6 +28,8 @@ class LegFill:
 
 @dataclass(frozen=True)
 class Fill:
+    """One trade of an order or a quote, with all of its legs."""
+
     time: int  # nanoseconds since 1970
     match_id: int
     order_id: int
@@ -41,6 +45,7 @@ class Fill:
 
     @classmethod
     def of(cls, report: reports.Fill, participant: str = "") -> "Fill":
+        """The fill that a report on the wire tells of."""
         legs = (LegFill(s, side, n, to_decimal(p)) for s, side, n, p in leg_prints(report))
         return cls(
             report.time,
@@ -65,6 +70,8 @@ class Fill:
 
 @dataclass(frozen=True)
 class Cancellation:
+    """What was open of an order has been cancelled, and `cause` says why."""
+
     order_id: int
     origin: Origin
     quantity: int
@@ -73,6 +80,8 @@ class Cancellation:
 
 @dataclass(frozen=True)
 class QuotesPulled:
+    """A maker's quotes in a class have been taken out."""
+
     underlying: str
     cause: str
     side: Side | None  # both, unless named

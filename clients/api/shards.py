@@ -40,6 +40,7 @@ class _Sharded(Generic[Shard]):
 
     @property
     def connected(self) -> bool:
+        """Whether every shard is logged in just now."""
         return all(shard.connected for shard in self.shards)
 
 
@@ -64,6 +65,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
+        """As `Trader.order`, on the instrument's shard."""
         return await self._route(
             instrument, lambda shard: shard.order(side, quantity, instrument, price, **options)
         )
@@ -77,12 +79,14 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
         *,
         capacity: Capacity = "member",
     ) -> Order:
+        """As `Trader.cross`, on the instrument's shard."""
         return await self._route(
             instrument,
             lambda shard: shard.cross(side, quantity, instrument, price, capacity=capacity),
         )
 
     async def request_market(self, quantity: int, instrument: str) -> Request:
+        """As `Trader.request_market`, on the instrument's shard."""
         return await self._route(
             instrument, lambda shard: shard.request_market(quantity, instrument)
         )
@@ -90,6 +94,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
     async def quote(
         self, quotes: Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
     ) -> dict[str, Refusal]:
+        """As `Trader.quote`, with each entry sent to its own shard."""
         by_root: dict[str, dict[str, tuple[SizeAndPrice, SizeAndPrice]]] = {}
         for symbol, sides in quotes.items():
             by_root.setdefault(parse_option(symbol).root, {})[symbol] = sides
@@ -104,21 +109,26 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
         orders: bool = True,
         quotes: bool = True,
     ) -> None:
+        """As `Trader.cancel_all`, on the class's shard or on all."""
         shards = [self.shard(underlying)] if underlying else self.shards
         await asyncio.gather(
             *(each.cancel_all(underlying, side, orders=orders, quotes=quotes) for each in shards)
         )
 
     async def kill(self) -> None:
+        """Use your kill switch on every shard."""
         await asyncio.gather(*(shard.kill() for shard in self.shards))
 
     async def sync(self) -> None:
+        """Wait until every shard's earlier reports have been applied."""
         await asyncio.gather(*(shard.sync() for shard in self.shards))
 
     def fills(self) -> AsyncIterator[Fill]:
+        """Every shard's fills from this call on."""
         return Stream(*(shard._fills for shard in self.shards))
 
     def updates(self) -> AsyncIterator[Update]:
+        """Every shard's updates from this call on."""
         return Stream(*(shard._updates for shard in self.shards))
 
     def _listing(self, root: str) -> list[Trader]:
@@ -157,6 +167,7 @@ class ShardedSubscriber(_Sharded[Subscriber]):
     """The books of every shard. Each shard's are whole, but no moment is common to two."""
 
     def shard(self, instrument: str) -> Subscriber:
+        """The subscriber whose shard lists the instrument."""
         symbol = _first_option(instrument)
         for shard in self.shards:
             if symbol in shard._books.by_symbol:
@@ -164,30 +175,39 @@ class ShardedSubscriber(_Sharded[Subscriber]):
         raise refuse("unknown_series", f"no shard lists {symbol}")
 
     def series(self) -> list[str]:
+        """The symbol of every series on any shard."""
         return [symbol for shard in self.shards for symbol in shard.series()]
 
     def strategies(self) -> list[str]:
+        """Those with resting orders, on any shard."""
         return [strategy for shard in self.shards for strategy in shard.strategies()]
 
     def halted(self) -> list[str]:
+        """The classes that are halted, on any shard."""
         return sorted(name for shard in self.shards for name in shard.halted())
 
     def name(self, strategy: str) -> str:
+        """As `Subscriber.name`."""
         return self.shard(strategy).name(strategy)
 
     def leg_market(self, instrument: str) -> Market:
+        """As `Subscriber.leg_market`."""
         return self.shard(instrument).leg_market(instrument)
 
     def depth(self, instrument: str) -> Depth:
+        """As `Subscriber.depth`."""
         return self.shard(instrument).depth(instrument)
 
     def orders(self, strategy: str) -> list[RestingOrder]:
+        """As `Subscriber.orders`."""
         return self.shard(strategy).orders(strategy)
 
     def trades(self) -> AsyncIterator[Trade]:
+        """Every shard's trades from this call on."""
         return Stream(*(shard._trades for shard in self.shards))
 
     async def changed(self) -> None:
+        """Wait for the next change to any shard's books."""
         waits = [asyncio.ensure_future(shard.changed()) for shard in self.shards]
         try:
             done, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)

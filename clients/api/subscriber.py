@@ -65,9 +65,11 @@ class Subscriber:
 
     @property
     def connected(self) -> bool:
+        """Whether it is logged in just now. While it is not, the books stand still."""
         return self._feed.connected
 
     def series(self) -> list[str]:
+        """The symbol of every listed series."""
         return list(self._books.by_symbol)
 
     def strategies(self) -> list[str]:
@@ -79,6 +81,7 @@ class Subscriber:
         return sorted(self._books.halted)
 
     def name(self, strategy: str) -> str:
+        """What the rules call a strategy, such as "butterfly"."""
         return self._books.form(_legs(strategy)).name
 
     def leg_market(self, instrument: str) -> Market:

@@ -47,6 +47,7 @@ class BuysAndSells(ABC):
     async def sell(
         self, quantity: int, instrument: str, price: Price | None, **options: Unpack[OrderOptions]
     ) -> Order:
+        """Sell a series or a strategy. A strategy's price is its net, as for `buy`."""
         return await self.order("sell", quantity, instrument, price, **options)
 
     @abstractmethod
@@ -104,6 +105,7 @@ class Trader(BuysAndSells):
 
     @property
     def connected(self) -> bool:
+        """Whether it is logged in just now. While it is not, calls wait."""
         return self._session.connected
 
     async def order(
@@ -114,6 +116,7 @@ class Trader(BuysAndSells):
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
+        """Send an order, and give it once the exchange has accepted it."""
         limit = None if price is None else parse_price(price)
         legs, order_id = parse_instrument(instrument), self._session.new_order_id()
         return await self._place(
@@ -121,11 +124,13 @@ class Trader(BuysAndSells):
         )
 
     async def cancel(self, order_id: int) -> int:
+        """Cancel what an order has open, and say how much that was."""
         answer = await self._ask(commands.Cancel(0, order_id))
         assert isinstance(answer, reports.Cancelled)
         return answer.quantity
 
     async def replace(self, order_id: int, quantity: int, price: Price) -> None:
+        """Give an order a new total quantity, counting what has filled, and a new price."""
         await self._ask(commands.Replace(0, order_id, quantity, parse_price(price)))
 
     async def quote(
@@ -154,6 +159,7 @@ class Trader(BuysAndSells):
         orders: bool = True,
         quotes: bool = True,
     ) -> None:
+        """Cancel your orders and quotes: all of them, or those of one class or side."""
         await self._ask(commands.MassCancel(0, underlying, side, "", orders, quotes))
 
     async def kill(self) -> None:
@@ -167,6 +173,7 @@ class Trader(BuysAndSells):
         await self._ask(commands.Protect(0, underlying, contracts, trades, parse_duration(window)))
 
     async def reset_protection(self, underlying: str) -> None:
+        """Be allowed to quote a class again, after your protection has tripped."""
         await self._ask(commands.ResetProtection(0, underlying))
 
     async def cross(
@@ -184,6 +191,7 @@ class Trader(BuysAndSells):
         return await self._place(commands.Cross(0, order_id, legs, side, quantity, limit, capacity))
 
     async def request_market(self, quantity: int, instrument: str) -> Request:
+        """As a broker, ask the crowd for a bid and an offer."""
         legs, order_id = parse_instrument(instrument), self._session.new_order_id()
         request = self._requests[order_id] = Request(self, order_id)
         answer = await self._ask(commands.RequestMarket(0, order_id, legs, quantity))

@@ -8,6 +8,8 @@ from spreadbook.protocol.terms import Side, Source
 
 @dataclass(frozen=True)
 class PriceLevel:
+    """The size that is displayed at one price."""
+
     size: int
     price: Decimal
 
@@ -17,6 +19,8 @@ class PriceLevel:
 
 @dataclass(frozen=True)
 class Market:
+    """The best bid and offer. A side that has none is None."""
+
     bid: PriceLevel | None
     offer: PriceLevel | None
 
@@ -34,6 +38,8 @@ class Depth:
 
 @dataclass(frozen=True)
 class RestingOrder:
+    """One order in a strategy's book. A lower `ref` is older."""
+
     ref: int
     side: Side
     open: int

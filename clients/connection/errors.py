@@ -6,7 +6,7 @@ class ConnectionFailed(ConnectionError):
 
 
 class LoginRefused(ConnectionFailed):
-    pass
+    """The name or the password is wrong."""
 
 
 class OrderEnded(Exception):

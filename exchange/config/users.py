@@ -2,11 +2,13 @@
 
 import fcntl
 import os
-import re
 import stat
 import tomllib
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
+
+import tomlkit
 
 from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE
 from spreadbook.protocol.text import decode_text
@@ -31,13 +33,9 @@ def reset_password(folder: Path, name: str) -> None:
     def edit(text: str, password: str) -> str:
         if name not in _participants(text):
             raise ValueError(f"there is no participant {name!r}; `spreadbook user add` makes one")
-        header = rf"""^\s*\[\s*participants\s*\.\s*["']?{re.escape(name)}["']?\s*\].*\n"""
-        table = re.search(rf"(?m)({header})((?:(?!\s*\[).*\n)*)", text + "\n")
-        if table is None:
-            raise ValueError(f"give {name} a table of its own, headed [participants.{name}]")
-        line = f'password-hash = "{hash_password(password)}"'
-        body, found = re.subn(r"(?m)^[ \t]*password-hash\b.*", line, table[2])
-        return text[: table.end(1)] + ("" if found else line + "\n") + body + text[table.end() :]
+        document: Any = tomlkit.parse(text)
+        document["participants"][name]["password-hash"] = hash_password(password)
+        return tomlkit.dumps(document)
 
     _change(folder, name, edit)
 

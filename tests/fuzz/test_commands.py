@@ -37,7 +37,7 @@ class Target:
         """A good one, about orders and requests that exist."""
         account, procedures = self.venue.engine.account(user), self.venue.engine.core.procedures
         own = random.choice([account.orders, account.requests])
-        refs = random.choice([procedures.requests, procedures.floor_orders])
+        refs = random.choice([procedures.announced, procedures.floor_orders])
         command = good_command(random, min(account.last_order_id + 1, 2**64 - 1), own, refs)
         command.number = min(account.last_number + 1, 2**64 - 1)
         return encode(command)

@@ -23,13 +23,13 @@ export function apply(changes, outdated = []) {
     changed.set(name, [...rows(name).keys()]);
     rows(name).clear();
   }
-  for (const [name, rows] of Object.entries(changes)) {
+  for (const [name, updates] of Object.entries(changes)) {
     const table = rows(name);
-    for (const [key, fields] of Object.entries(rows)) {
+    for (const [key, fields] of Object.entries(updates)) {
       if (fields === null) table.delete(key);
       else table.set(key, { ...table.get(key), ...fields });
     }
-    changed.set(name, [...(changed.get(name) ?? []), ...Object.keys(rows)]);
+    changed.set(name, [...(changed.get(name) ?? []), ...Object.keys(updates)]);
   }
   for (const { names, listener } of listeners) {
     if (names.some((name) => changed.has(name))) listener(changed.get(names[0]) ?? []);

@@ -16,8 +16,8 @@ from support.servers import A, spreadbook
 # `spreadbook serve`, except that syncs fail once the file named first exists.
 FAILING_SYNC = """
 import errno, os, sys
-from exchange.cli.main import main
-from exchange.journal import disk
+from spreadbook.exchange.cli.main import main
+from spreadbook.exchange.journal import disk
 
 def sync(descriptor, sound=disk.sync_data):
     if os.path.exists(sys.argv[1]):
