@@ -7,7 +7,6 @@ applies the leader's records and serves the feed, until the lead falls to it.
 import asyncio
 import gc
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Final
@@ -25,6 +24,7 @@ from .monitoring.http import Monitor
 from .monitoring.metrics import Metrics
 from .process.errors import UserError
 from .process.log import log
+from .sequencing.clock import Clock, SteadyClock
 from .sequencing.closing import DailyClose
 from .sequencing.reconcile import changes, refuse_removals
 from .sequencing.recovery import recover, replay_checked
@@ -55,12 +55,13 @@ class Server:
         self,
         config: Config,
         journal: Journal,
-        clock: Callable[[], int] = time.time_ns,
+        clock: Clock | None = None,
         take_snapshot: TakeSnapshot | None = None,
     ) -> None:
         self.config = config
         self.journal = journal
-        self.clock = clock
+        self.clock = clock or SteadyClock(time.time_ns)
+        self.wall_clock = clock or time.time_ns
         self._take_snapshot = take_snapshot or partial(
             snapshot_in_helper, config.folder, config.nats
         )
@@ -103,7 +104,7 @@ class Server:
         await self.monitor.listening.bind()
         await self.monitor.listening.open()
         venue, snapshot_at = await recover(self.journal)
-        self.sequencer = Sequencer(venue, self.journal, self.clock)
+        self.sequencer = Sequencer(venue, self.journal, self.clock, self.wall_clock)
         self.gateway = Gateway(self.config, self.sequencer, Publisher(self.sequencer))
         self.snapshots = Snapshots(
             self.sequencer, self.config.journal.snapshot_every, snapshot_at, self._take_snapshot
@@ -146,6 +147,8 @@ class Server:
 
     async def _lead(self) -> None:
         stopped_at = self.sequencer.venue.time
+        if isinstance(self.clock, SteadyClock):
+            self.clock.carry_on_from(stopped_at)
         # Nothing on disk changes until the config, the journal and the ports have all passed.
         self._apply_config()
         await self.journal.begin_writing()

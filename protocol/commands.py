@@ -178,11 +178,18 @@ class NoteSnapshot(Numbered, tag=34):
     error: str
 
 
+class Revise(Numbered, tag=35):
+    """From here on, inputs are answered as this revision answers them."""
+
+    revision: int
+
+
 TradingCommand = NewOrder | Cancel | Replace | Quote | Ping
 RiskCommand = MassCancel | Protect | ResetProtection | Kill
 FloorCommand = Cross | RequestMarket | Respond | Facilitate | Join | Work | Release
 OperatorCommand = (
     SetClass | ListSeries | CloseDay | Halt | Resume | Restore | AskStatus | TakeSnapshot
 )
-SystemCommand = SetParticipant | NameSession | Tick | Disconnect | NoteSnapshot  # the server's own
+# The server's own.
+SystemCommand = SetParticipant | NameSession | Tick | Disconnect | NoteSnapshot | Revise
 Command = TradingCommand | RiskCommand | FloorCommand | OperatorCommand | SystemCommand

@@ -27,6 +27,7 @@ USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")
 HIGHEST_PORT = 65_535 - max(Listener)
 
 Count = Annotated[int, Meta(ge=1, le=1 << 60)]
+CompId = Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")]
 Allowance = Annotated[int, Meta(ge=0, le=1 << 60)]
 
 
@@ -52,7 +53,9 @@ class TlsSection(Section):
 
 class FixSection(Section):
     enabled: bool = True
-    comp_id: Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")] = "SPREADBOOK"
+    comp_id: CompId = "SPREADBOOK"
+    ignore_tags: list[Annotated[int, Meta(ge=1, le=999_999_999)]] = []
+    senders: dict[CompId, str] = {}  # a SenderCompID, and the participant that it stands for
 
 
 class Limits(Section):

@@ -57,6 +57,7 @@ _FOR_OPERATORS: Final[dict[type, Handler]] = {
 _FOR_THE_SERVER: Final[dict[type, Handler]] = {
     commands.SetParticipant: configure.set_participant,
     commands.NameSession: configure.name_session,
+    commands.Revise: configure.revise,
     commands.Tick: timers.fire_due,
     commands.Disconnect: controls.disconnect,
     commands.NoteSnapshot: status.tell_of_snapshot,

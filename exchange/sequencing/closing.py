@@ -17,10 +17,10 @@ class DailyClose:
         self._at = section.time_of_day
         self._zone = ZoneInfo(section.zone)
         self._sequencer = sequencer
-        self._checked = since or sequencer.clock()
+        self._checked = since or sequencer.wall_clock()
 
     def check(self) -> None:
-        now = self._sequencer.clock()
+        now = self._sequencer.wall_clock()
         due = self._latest_close(now)
         day = due.date().isoformat()
         is_closed = self._sequencer.venue.engine.core.listings.closed_through == day

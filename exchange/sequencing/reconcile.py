@@ -12,6 +12,7 @@ from spreadbook.protocol.commands import (
     Disconnect,
     ListSeries,
     NameSession,
+    Revise,
     SetClass,
     SetParticipant,
 )
@@ -21,10 +22,13 @@ from spreadbook.protocol.symbols import parse_option
 from ..config.reading import Config
 from ..engine.state.accounts import SYSTEM
 from ..engine.state.core import Core
+from ..engine.state.revisions import LATEST
 from ..process.errors import UserError
 
 
 def changes(config: Config, core: Core) -> Iterator[Command]:
+    if core.revision < LATEST:
+        yield Revise(0, LATEST)
     # Whoever was connected when the last server stopped is not any more.
     if leavers := [name for name in core.accounts if cancels_on_disconnect(core, name)]:
         yield Disconnect(0, leavers)

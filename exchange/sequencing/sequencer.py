@@ -18,6 +18,7 @@ from spreadbook.protocol.settings import SECOND
 from ..engine.state.accounts import SYSTEM
 from ..journal.interface import Journal
 from ..journal.records import Record
+from .clock import Clock
 from .venue import Malformed, Venue
 
 MAX_BATCH_BYTES: Final = 128 << 10  # of commands; beyond it, senders wait for the disk
@@ -33,10 +34,11 @@ class Batch:
 
 
 class Sequencer:
-    def __init__(self, venue: Venue, journal: Journal, clock: Callable[[], int]) -> None:
+    def __init__(self, venue: Venue, journal: Journal, clock: Clock, wall_clock: Clock) -> None:
         self.venue = venue
         self.journal = journal
-        self.clock = clock
+        self.clock = clock  # the time on commands, reports and the feed
+        self.wall_clock = wall_clock  # for what a peer compares with its own clock
         self.listeners: list[Callable[[Record], None]] = []  # told of each durable record
         self.on_timing: Callable[[float, float], None] = lambda sync, in_all: None  # in seconds
         self.durable_records = venue.records

@@ -13,6 +13,7 @@ from spreadbook.protocol.framing import sequenced
 
 from ..engine.engine import Engine
 from ..engine.state.accounts import SYSTEM
+from ..engine.state.revisions import FIRST_RELEASE
 from ..engine.state.tape import Events
 from ..fix.orders.participants import FixParticipants
 from ..fix.orders.state import PREFIX, decode_step
@@ -39,6 +40,7 @@ class Draft:
 class Venue:
     def __init__(self) -> None:
         self.engine = Engine()
+        self.engine.core.revision = FIRST_RELEASE  # until the journal says otherwise
         self.fix = FixParticipants(self.engine)
         self.time = 0  # of the latest command
         self.records = 0

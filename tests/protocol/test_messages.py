@@ -111,6 +111,7 @@ GOLDEN = [
     (commands.TakeSnapshot(1), "921b01"),
     (commands.Disconnect(0, ["ann"]), "93210091a3616e6e"),
     (commands.NoteSnapshot(0, 1, "why"), "94220001a3776879"),
+    (commands.Revise(0, 1), "93230001"),
     (
         reports.Pulled(1, "XYZ", "self_trade", "buy", "A"),
         "963801a358595aaa73656c665f7472616465a3627579a141",

@@ -1,6 +1,6 @@
 """Commands that set the venue up: classes, series and participants."""
 
-from spreadbook.protocol.commands import ListSeries, NameSession, SetClass, SetParticipant
+from spreadbook.protocol.commands import ListSeries, NameSession, Revise, SetClass, SetParticipant
 from spreadbook.protocol.feed import ClassDefined, SeriesListed
 from spreadbook.protocol.limits import MAX_CLASSES, MAX_PRICE
 from spreadbook.protocol.naming import NAMES
@@ -80,6 +80,10 @@ def set_participant(core: Core, sender: Account, command: SetParticipant) -> Non
 
 def name_session(core: Core, sender: Account, command: NameSession) -> None:
     core.session = command.session
+
+
+def revise(core: Core, sender: Account, command: Revise) -> None:
+    core.revision = command.revision
 
 
 def route_copies(core: Core) -> None:

@@ -31,11 +31,12 @@ def save(core: Core) -> SavedEngine:
         [_save_class(option_class) for option_class in core.listings.classes.values()],
         [_save_account(account) for account in core.accounts.values()],
         [procedure.save() for procedure in core.procedures.running()],
+        core.revision,
     )
 
 
 def restore(core: Core, saved: SavedEngine) -> None:
-    core.session = saved.session
+    core.session, core.revision = saved.session, saved.revision
     core.tape.last_ref = saved.last_ref
     core.tape.last_match_id = saved.last_match_id
     core.listings.last_id = saved.last_market_id

@@ -16,6 +16,7 @@ from .guards import Guard
 from .listings import Listings
 from .markets import OptionClass, Series, Strategy
 from .procedures import Procedures
+from .revisions import LATEST
 from .tape import Tape
 from .watcher import Watcher
 
@@ -23,6 +24,7 @@ from .watcher import Watcher
 class Core:
     def __init__(self) -> None:
         self.session = ""
+        self.revision = LATEST  # see revisions.py
         self.tape = Tape()
         self.listings = Listings()
         self.watcher = Watcher()

@@ -85,3 +85,4 @@ class SavedEngine(Struct):
     classes: list[SavedClass]
     accounts: list[SavedAccount]
     procedures: list[SavedProcedure]  # in the order in which they fall due
+    revision: int = 0
