@@ -1,6 +1,7 @@
 """The named strategies of Rule 6.91(a). Legs come in canonical order."""
 
-from .symbols import Option
+from .symbols import Option, parse_option
+from .terms import Legs
 
 NAMES = (
     "spread",
@@ -29,6 +30,22 @@ def name_options(legs: list[OptionLeg]) -> str:
         case [_, _, _, _]:
             return _name_four(legs)
     return "custom"
+
+
+def familiar_name(canonical: Legs) -> str:
+    """What traders call some strategies that are `custom` under the rules. Otherwise the rules'."""
+    legs = [(parse_option(symbol), ratio) for symbol, ratio in canonical]
+    name = name_options(legs)
+    if name != "custom" or len(legs) != 4 or len({option.expiry for option, _ in legs}) > 1:
+        return name
+    in_order = sorted(legs, key=lambda leg: (leg[0].strike, leg[0].kind == "C"))
+    if [ratio for _, ratio in in_order] not in ([1, -1, -1, 1], [-1, 1, 1, -1]):
+        return name
+    kinds = "".join(option.kind for option, _ in in_order)
+    if kinds == "PPCC":
+        same_body = in_order[1][0].strike == in_order[2][0].strike
+        return "iron butterfly" if same_body else "iron condor"
+    return "condor" if kinds in ("CCCC", "PPPP") else name
 
 
 def _name_two(first: OptionLeg, second: OptionLeg) -> str:

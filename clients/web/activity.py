@@ -4,6 +4,7 @@ from collections.abc import Container
 from itertools import islice
 
 from spreadbook.protocol.feed import OrderAdded
+from spreadbook.protocol.naming import familiar_name
 from spreadbook.protocol.settings import SECOND
 
 from ..connection.books import Books, RunningRequest
@@ -27,7 +28,7 @@ def _resting(books: Books, order: OrderAdded, is_mine: bool) -> Row:
     best_first = -order.price if order.side == "buy" else order.price
     return described(strategy.legs) | {
         "rank": [label(strategy.legs), order.side, best_first, order.ref],
-        "name": strategy.name,
+        "name": familiar_name(strategy.legs),
         "side": order.side,
         "open": order.open,
         "price": price_text(order.price),

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from itertools import count
 
 from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO
+from spreadbook.protocol.naming import familiar_name
 from spreadbook.protocol.notation import parse_instrument
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.settings import ClassSettings
@@ -60,7 +61,7 @@ def _identify(books: Books, instrument: Instrument) -> tuple[str, ClassSettings]
     if len(instrument) == 1:
         raise refuse("bad_legs", "add another leg, or make the ratio 1 and raise the quantity")
     form = books.form(instrument)
-    return form.name, books.classes[form.underlying]
+    return form.name if form.has_stock else familiar_name(form.legs), books.classes[form.underlying]
 
 
 def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:

@@ -12,7 +12,7 @@ from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.reports import Done, Rejected
 
 from .entry import orders, quotes
-from .operating import close, configure, controls, status
+from .operating import close, configure, controls, participants, status
 from .procedures import cross, facilitation, floor, requests, timers
 from .resting.settling import settle
 from .state.accounts import Account
@@ -55,7 +55,7 @@ _FOR_OPERATORS: Final[dict[type, Handler]] = {
     commands.TakeSnapshot: status.want_snapshot,
 }
 _FOR_THE_SERVER: Final[dict[type, Handler]] = {
-    commands.SetParticipant: configure.set_participant,
+    commands.SetParticipant: participants.set_participant,
     commands.NameSession: configure.name_session,
     commands.Revise: configure.revise,
     commands.Tick: timers.fire_due,

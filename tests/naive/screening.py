@@ -31,7 +31,7 @@ def worth_limit(spelling, sign):
     allowance = spelling.settings.price_check
     if allowance is None or not spelling.is_complex:
         return None
-    least, greatest = _worth(spelling)
+    least, greatest = _bounds(spelling)
     bound = greatest if sign > 0 else least
     return None if bound is None else bound + sign * allowance
 
@@ -47,20 +47,19 @@ def collar_limit(orders, spelling, sign):
     return touch + sign * max(amount, abs(touch) * percent // 100)
 
 
-def _worth(spelling):
+def _bounds(spelling):
     legs = [(parse_option(symbol), ratio) for symbol, ratio in spelling.legs]
     options = [option for option, _ in legs]
+    one_root = len({o.root for o in options}) == 1
+    if one_root and len({o.expiry for o in options}) == 1:
+        # What it pays at expiry bends only at its strikes, and is a straight line beyond them.
+        spots = [0, *sorted(o.strike for o in options), max(o.strike for o in options) + 1]
+        payoffs = [sum(r * _intrinsic(o, spot) for o, r in legs) for spot in spots]
+        falls, rises = payoffs[-1] < payoffs[-2], payoffs[-1] > payoffs[-2]
+        return None if falls else min(0, *payoffs), None if rises else max(0, *payoffs)
     if all(ratio > 0 for _, ratio in legs):
         return 0, None
-    if len({o.root for o in options}) > 1 or spelling.name not in ("spread", "box", "butterfly"):
-        return None, None
-    if spelling.name == "box":
-        return 0, max(o.strike for o in options) - min(o.strike for o in options)
-    if len({o.expiry for o in options}) == 1:
-        # What it pays at expiry bends only at its strikes, and is flat beyond them.
-        payoffs = [sum(r * _intrinsic(o, at.strike) for o, r in legs) for at in options]
-        return min(payoffs), max(payoffs)
-    if len({o.strike for o in options}) == 1:
+    if one_root and spelling.name == "spread" and len({o.strike for o in options}) == 1:
         _, later_ratio = max(legs, key=lambda leg: leg[0].expiry)
         return (0, None) if later_ratio > 0 else (None, 0)
     return None, None

@@ -39,7 +39,7 @@ def new_order(core: Core, account: Account, fields: tuple[Any, ...]) -> None:
     _check_kind(order, limit)
     check_size(account, market, order.open)
     check_sender(order, capacity)
-    check_bounds(order, price)
+    check_bounds(order, price, core.revision)
     check_collar(market, sign, order.rank)
     order.on_floor = floor is True or _routes_to_floor(written)
     if order.on_floor and (order.tif == "ioc" or order.tif == "fok"):
@@ -64,7 +64,7 @@ def replace(core: Core, account: Account, command: Replace) -> None:
     market.check_price(limit)
     check_size(account, market, quantity)
     price, size = limit * order.written.flip, quantity - order.filled
-    check_bounds(order, price)
+    check_bounds(order, price, core.revision)
     if price != order.price:
         check_collar(market, order.sign, order.sign * price)
     if size <= 0:
@@ -105,7 +105,11 @@ def require_engine(written: Written) -> None:
 def admit_strategy(core: Core, account: Account, written: Written) -> None:
     """List a strategy on its first use. This is an entry's last check, and its first change."""
     strategy = written.market
-    if strategy.id == 0 and isinstance(strategy, Strategy):
+    if not isinstance(strategy, Strategy):
+        return
+    if core.listings.books_built:
+        core.listings.free_unused_books(strategy)
+    if strategy.id == 0:
         limit = account.participant.max_new_strategies
         if account.new_strategies >= limit:
             raise refuse("too_many_strategies", f"at most {limit} new strategies a day")

@@ -27,13 +27,8 @@ def close_day(core: Core, sender: Account, command: CloseDay) -> None:
         account.new_strategies = 0
         for guard in account.guards.values():
             guard.reset()
-    in_use = {
-        order.written.market
-        for account in core.accounts.values()
-        for order in account.orders.values()
-    }
     for option_class in core.listings.classes.values():
-        _delist(core, option_class, day, in_use)
+        _delist(core, option_class, day)
         core.tape.publish(option_class, DayClosed(option_class.name, day.isoformat()))
     core.listings.closed_through = max(core.listings.closed_through, day.isoformat())
 
@@ -58,15 +53,12 @@ def _expired(market: Market, day: date) -> bool:
     return isinstance(market, Series) and market.option.expiry <= day
 
 
-def _delist(core: Core, option_class: OptionClass, day: date, in_use: set[Market]) -> None:
+def _delist(core: Core, option_class: OptionClass, day: date) -> None:
     """Drop expired series, and the strategies that no order needs, so that neither piles up."""
+    for definition in core.listings.drop_unused_strategies(option_class):
+        if definition.published:
+            core.tape.publish(option_class, StrategyDropped(definition.id))
     expired = [series for series in option_class.series if _expired(series, day)]
-    idle = [strategy for strategy in option_class.strategies if strategy not in in_use]
-    for strategy in idle:
-        for trigger in strategy.buyers.legs + strategy.sellers.legs:
-            trigger.discard()
-        if strategy.published:
-            core.tape.publish(option_class, StrategyDropped(strategy.id))
     for series in expired:
         core.tape.publish(option_class, SeriesDelisted(series.id))
-    core.listings.drop(option_class, set(expired), set(idle))
+    core.listings.drop_series(option_class, set(expired))

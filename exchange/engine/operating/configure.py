@@ -1,6 +1,6 @@
-"""Commands that set the venue up: classes, series and participants."""
+"""Commands that set the venue up: classes and series."""
 
-from spreadbook.protocol.commands import ListSeries, NameSession, Revise, SetClass, SetParticipant
+from spreadbook.protocol.commands import ListSeries, NameSession, Revise, SetClass
 from spreadbook.protocol.feed import ClassDefined, SeriesListed
 from spreadbook.protocol.limits import MAX_CLASSES, MAX_PRICE
 from spreadbook.protocol.naming import NAMES
@@ -9,9 +9,8 @@ from spreadbook.protocol.settings import MAX_DURATION, RULE_SETS, ClassSettings
 from spreadbook.protocol.strategy import read_series
 from spreadbook.protocol.symbols import ROOT
 
-from ..entry.quotes import pull
 from ..state.accounts import Account
-from ..state.core import Core, floor_order
+from ..state.core import Core
 from ..state.markets import OptionClass
 
 
@@ -57,42 +56,12 @@ def list_series(core: Core, account: Account, command: ListSeries) -> None:
             core.tape.publish(option_class, event)
 
 
-def set_participant(core: Core, sender: Account, command: SetParticipant) -> None:
-    """Add or change a participant. What it may no longer send, it may no longer have resting."""
-    participant = command.participant
-    account = core.accounts.get(participant.name)
-    was_broker = account is not None and "broker" in account.participant.roles
-    if account is None:
-        account = core.accounts[participant.name] = Account(participant)
-    account.configure(participant)
-    route_copies(core)
-    if not account.may_trade:
-        for order in list(account.orders.values()):
-            if not order.facilitated:
-                core.cancel(order, "removed")
-    if "maker" not in participant.roles:
-        for sides in account.quotes.values():
-            pull(core, sides)
-    if "broker" in participant.roles and not was_broker:
-        for order in core.procedures.floor_orders.values():
-            core.tape.tell(account, floor_order(order, core.tape.time))
-
-
 def name_session(core: Core, sender: Account, command: NameSession) -> None:
     core.session = command.session
 
 
 def revise(core: Core, sender: Account, command: Revise) -> None:
     core.revision = command.revision
-
-
-def route_copies(core: Core) -> None:
-    for account in core.accounts.values():
-        account.copiers.clear()
-    for copier in core.accounts.values():
-        for name in dict.fromkeys(copier.participant.copies):
-            if name in core.accounts:
-                core.accounts[name].copiers.append(copier)
 
 
 def _check_settings(settings: ClassSettings) -> None:

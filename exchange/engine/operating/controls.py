@@ -99,7 +99,8 @@ def _withdraw(core: Core, account: Account, cause: CancelCause, keep_gtc: bool) 
         if not order.facilitated and not (keep_gtc and order.tif == "gtc"):
             core.cancel(order, cause)
     core.pull_quotes(account, cause, None, 0)
-    cancel_in_all(core, account)
+    cancel_in_all(core, account, "maker")
+    cancel_in_all(core, account, "broker")
 
 
 def _named(core: Core, name: str) -> Account:

@@ -28,7 +28,7 @@ def class_status(option_class: OptionClass, time: int) -> ClassStatus:
         option_class.phase == HALTED,
         len(series),
         sum([len(each.bids.levels) + len(each.offers.levels) for each in series]),
-        len(strategies),
+        len(option_class.definitions),
         sum([len(each.bids.levels) + len(each.offers.levels) for each in strategies]),
     )
 

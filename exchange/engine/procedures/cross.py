@@ -57,7 +57,7 @@ def cross(core: Core, account: Account, command: Cross) -> None:
     order = Order(account, command.order_id, written, sign, price, command.quantity)
     order.locked = True
     check_sender(order, command.capacity)
-    check_bounds(order, price)
+    check_bounds(order, price, core.revision)
     require_engine(written)
     if not displayed_book(market).admit(price) or not leg_market(market).admit(price):
         raise refuse("outside_market", "a cross is priced on or inside the best bid and offer")

@@ -5,6 +5,7 @@ from typing import Final
 from spreadbook.protocol.commands import Facilitate, Join
 from spreadbook.protocol.feed import FeedEvent, PriceNamed
 from spreadbook.protocol.reasons import refuse
+from spreadbook.protocol.terms import Role
 
 from ..entry.orders import accept
 from ..matching.allocation import by_size, by_size_with_lmm, equally, in_turn
@@ -46,10 +47,11 @@ class Facilitation(Procedure):
     def on_close(self, core: Core) -> None:
         self.on_due(core)
 
-    def on_cancel(self, core: Core, account: Account) -> None:
+    def on_cancel(self, core: Core, account: Account, role: Role) -> None:
         """The trade has been made, so even its broker's going does not end it."""
-        self.request.responses.pop(account, None)
-        self.joined.pop(account, None)
+        if role == "maker":
+            self.request.responses.pop(account, None)
+            self.joined.pop(account, None)
 
     def shown(self, option_class: OptionClass) -> list[FeedEvent]:
         events = self.request.shown(option_class)
@@ -91,7 +93,7 @@ def facilitate(core: Core, account: Account, command: Facilitate) -> None:
     order = Order(account, request.order_id, written, sign, price, request.quantity)
     order.set_capacity("customer")
     order.locked, order.ref = True, request.ref
-    check_bounds(order, price)
+    check_bounds(order, price, core.revision)
     facilitation = _name_price(request, order)
     accept(core, order, command.number, command.price)
     for response in request.responses_on(-sign):

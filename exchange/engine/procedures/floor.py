@@ -25,6 +25,7 @@ def work(core: Core, account: Account, command: Work) -> None:
     for response in request.responses_on(-order.sign):
         crowd.add(response)
     trade_with_crowd(core, order, crowd)
+    crowd.clear()  # its orders and levels refer to each other, and no collector sees them
     request.end(core)
 
 

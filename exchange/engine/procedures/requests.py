@@ -4,6 +4,7 @@ from spreadbook.protocol.commands import RequestMarket, Respond
 from spreadbook.protocol.feed import FeedEvent, MarketRequested, RequestEnded
 from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.reports import Requested, Responded
+from spreadbook.protocol.terms import Role
 
 from ..entry.orders import admit_strategy
 from ..entry.quotes import check_two_sides
@@ -39,6 +40,10 @@ class Request(Procedure):
         ranks = [response.rank for response in self.responses_on(sign)]
         return sign * max(ranks) if ranks else None
 
+    def start(self, core: Core, due: int) -> None:
+        self.written.market.uses_off_book += 1
+        self.run_as(core, self, due)
+
     def run_as(self, core: Core, procedure: Procedure, due: int) -> None:
         """Run under this request's names: itself at first, and then perhaps its facilitation."""
         core.procedures.announced[self.ref] = procedure
@@ -47,6 +52,7 @@ class Request(Procedure):
         core.procedures.set_timer(procedure, due)
 
     def end(self, core: Core) -> None:
+        self.written.market.uses_off_book -= 1
         del core.procedures.announced[self.ref]
         del self.account.requests[self.order_id]
         core.procedures.stop_timer(self)
@@ -58,9 +64,10 @@ class Request(Procedure):
     def on_close(self, core: Core) -> None:
         self.end(core)
 
-    def on_cancel(self, core: Core, account: Account) -> None:
-        self.responses.pop(account, None)
-        if account is self.account:
+    def on_cancel(self, core: Core, account: Account, role: Role) -> None:
+        if role == "maker":
+            self.responses.pop(account, None)
+        elif account is self.account:
             self.end(core)
 
     def shown(self, option_class: OptionClass) -> list[FeedEvent]:
@@ -100,7 +107,7 @@ def restore_request(core: Core, procedure: SavedProcedure, saved: SavedRequest) 
         request.responses[maker] = TwoSides(
             restore_order(core, maker, bid), restore_order(core, maker, offer)
         )
-    request.run_as(core, request, procedure.due)
+    request.start(core, procedure.due)
     return request
 
 
@@ -117,7 +124,7 @@ def request_market(core: Core, account: Account, command: RequestMarket) -> None
     request.ref = core.tape.next_ref()
     request.opens_at = now + market.option_class.settings.crowd_time
     request.lapses_at = now + market.option_class.settings.request_life
-    request.run_as(core, request, request.lapses_at)
+    request.start(core, request.lapses_at)
     core.tape.tell(account, Requested(now, command.number, request.order_id, request.ref))
     core.tape.publish(market.option_class, request.shown(market.option_class)[0])
 

@@ -1,6 +1,7 @@
 """Calls the hooks of the running procedures."""
 
 from spreadbook.protocol.commands import Tick
+from spreadbook.protocol.terms import Role
 
 from ..resting.settling import settle
 from ..state.accounts import Account
@@ -26,6 +27,6 @@ def close_all(core: Core) -> None:
         procedure.on_close(core)
 
 
-def cancel_in_all(core: Core, account: Account) -> None:
+def cancel_in_all(core: Core, account: Account, role: Role) -> None:
     for procedure in list(core.procedures.announced.values()):
-        procedure.on_cancel(core, account)
+        procedure.on_cancel(core, account, role)

@@ -27,12 +27,12 @@ def check_size(account: Account, market: Market, quantity: int) -> None:
         raise refuse("size_limit", f"your limit is {limit} contracts in a series or a leg")
 
 
-def check_bounds(order: Order, price: int) -> None:
+def check_bounds(order: Order, price: int, revision: int) -> None:
     """Refuse a net that the strategy can never be worth. `price` is canonical."""
     strategy = order.written.market
     if not isinstance(strategy, Strategy):
         return
-    least, most = bounds_of(strategy)
+    least, most = bounds_of(strategy, revision)
     bound = most if order.sign > 0 else least
     if order.sign * (price - bound) > strategy.option_class.allowance:
         turn, name = order.written.turn, order.written.name

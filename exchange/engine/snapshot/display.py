@@ -6,7 +6,6 @@ from spreadbook.protocol.feed import (
     LevelChanged,
     Reset,
     SeriesListed,
-    StrategyDefined,
     TradingStatus,
 )
 
@@ -25,10 +24,9 @@ def display(core: Core, option_class: OptionClass) -> list[FeedEvent]:
             side = side_of(ladder.sign)
             for level in ladder.levels:
                 events.append(LevelChanged(series.id, side, level.price, level.size))
+    events += [each.event() for each in option_class.definitions.values() if each.published]
     for strategy in option_class.strategies:
-        if strategy.published:
-            events.append(StrategyDefined(strategy.id, strategy.legs, strategy.name))
-            events += [order_added(order) for order in strategy.orders()]
+        events += [order_added(order) for order in strategy.orders()]
     for procedure in core.procedures.announced.values():
         events += procedure.shown(option_class)
     return events

@@ -2,7 +2,8 @@
 
 from spreadbook.protocol.symbols import parse_option
 
-from ..operating.configure import review_class, route_copies
+from ..operating.configure import review_class
+from ..operating.participants import route_copies
 from ..procedures.cross import restore_cross
 from ..procedures.facilitation import restore_facilitation
 from ..procedures.requests import restore_request
@@ -10,7 +11,7 @@ from ..resting.settling import settle
 from ..state.accounts import Account, TwoSides
 from ..state.book import Order
 from ..state.core import Core
-from ..state.markets import HALTED, OPEN, OptionClass, Series, Strategy
+from ..state.markets import HALTED, OPEN, OptionClass, Series
 from ..state.saved import (
     SavedAccount,
     SavedClass,
@@ -64,7 +65,7 @@ def _save_class(option_class: OptionClass) -> SavedClass:
     return SavedClass(
         option_class.settings,
         [(series.id, series.symbol, series.configured) for series in option_class.series],
-        [(each.id, each.legs, each.published) for each in option_class.strategies],
+        [(each.id, each.legs, each.published) for each in option_class.definitions.values()],
         option_class.phase == HALTED,
     )
 
@@ -76,10 +77,7 @@ def _restore_class(core: Core, saved: SavedClass) -> None:
     for series_id, symbol, configured in saved.series:
         listings.add_series(option_class, series_id, parse_option(symbol)).configured = configured
     for strategy_id, legs, published in saved.strategies:
-        strategy = listings.resolve(legs).market
-        assert isinstance(strategy, Strategy)
-        listings.add_strategy(strategy, strategy_id)
-        strategy.published = published
+        listings.restore_definition(option_class, strategy_id, legs, published)
 
 
 def _save_account(account: Account) -> SavedAccount:
@@ -113,7 +111,7 @@ def _restore_account(core: Core, saved: SavedAccount, resting: list[Order]) -> N
         if saved_order.resting:
             resting.append(order)
         if order.on_floor:
-            core.procedures.floor_orders[order.ref] = order
+            core.procedures.add_floor_order(order)
     for saved_bid, saved_offer in saved.quotes:
         bid = restore_order(core, account, saved_bid)
         offer = restore_order(core, account, saved_offer)

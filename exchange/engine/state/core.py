@@ -4,7 +4,7 @@ Going through `rest`, `shrink` and `lift` is what keeps the feed and the watcher
 books.
 """
 
-from spreadbook.protocol.feed import OrderAdded, OrderChanged, StrategyDefined
+from spreadbook.protocol.feed import OrderAdded, OrderChanged
 from spreadbook.protocol.reasons import CancelCause
 from spreadbook.protocol.reports import FloorChanged, FloorOrder, Pulled, Report
 from spreadbook.protocol.settings import Participant
@@ -104,18 +104,18 @@ class Core:
             self.pull_quotes(guard.account, "protection", guard.option_class, 0)
 
     def define(self, strategy: Strategy) -> None:
-        if not strategy.published:
-            strategy.published = True
-            event = StrategyDefined(strategy.id, strategy.legs, strategy.name)
-            self.tape.publish(strategy.option_class, event)
+        definition = strategy.definition
+        if not definition.published:
+            definition.published = True
+            self.tape.publish(strategy.option_class, definition.event())
 
     def send_to_floor(self, order: Order) -> None:
-        self.procedures.floor_orders[order.ref] = order
+        self.procedures.add_floor_order(order)
         self._tell_brokers(floor_order(order, self.tape.time))
 
     def floor_changed(self, order: Order, shown: int) -> None:
         if shown == 0:
-            del self.procedures.floor_orders[order.ref]
+            self.procedures.remove_floor_order(order)
         price = order.price * order.written.flip
         self._tell_brokers(FloorChanged(self.tape.time, order.ref, shown, price))
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import TYPE_CHECKING, Final
 
 from msgspec.structs import replace
 
-from spreadbook.protocol.feed import FeedEvent
+from spreadbook.protocol.feed import FeedEvent, StrategyDefined
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.reasons import refuse
@@ -32,7 +33,8 @@ class OptionClass:
     def __init__(self, settings: ClassSettings) -> None:
         self.name = settings.name
         self.series: list[Series] = []
-        self.strategies: list[Strategy] = []
+        self.definitions: dict[Legs, Definition] = {}  # of every strategy, oldest first
+        self.strategies: deque[Strategy] = deque()  # those that have a book; see listings.py
         self.feed: list[FeedEvent] = []  # not yet drained
         self.phase = OPEN
         self.configure(settings)
@@ -65,9 +67,13 @@ class Market:
         self.bids = Ladder(BUY)
         self.offers = Ladder(SELL)
         self.largest_ratio = 1
+        self.uses_off_book = 0  # floor orders and procedures
 
     def side(self, sign: int) -> Ladder:
         return self.bids if sign > 0 else self.offers
+
+    def is_in_use(self) -> bool:
+        return self.bids.top is not None or self.offers.top is not None or self.uses_off_book > 0
 
     def orders(self) -> list[Order]:
         return self.bids.orders() + self.offers.orders()
@@ -103,19 +109,33 @@ class Series(Market):
         return quote.bid if sign > 0 else quote.offer
 
 
+class Definition:
+    """All that is kept of a strategy while nothing uses it."""
+
+    def __init__(self, strategy_id: int, legs: Legs, name: str) -> None:
+        self.id = strategy_id
+        self.legs = legs
+        self.name = name
+        self.published = False  # a floor order alone must not show on the feed
+
+    def event(self) -> StrategyDefined:
+        return StrategyDefined(self.id, self.legs, self.name)
+
+
 class Strategy(Market):
     """A list of legs in canonical form. Its id is 0 until an order for it is accepted."""
 
-    def __init__(self, legs: Legs, series: list[Series], name: str) -> None:
-        super().__init__(series[0].option_class, 0)
-        self.legs = legs
+    def __init__(self, definition: Definition, series: list[Series]) -> None:
+        super().__init__(series[0].option_class, definition.id)
+        self.definition = definition
+        self.legs = definition.legs
         self.series = series
-        self.ratios = [ratio for _, ratio in legs]
+        self.ratios = [ratio for _, ratio in self.legs]
         self.smallest_ratio = min([abs(ratio) for ratio in self.ratios])
         self.largest_ratio = max([abs(ratio) for ratio in self.ratios])
-        self.name = name
+        self.name = definition.name
+        self.spellings: list[Legs] = []  # that the listings remember for it
         self.bounds: tuple[int, int] | None = None  # on its value; see pricing/bounds.py
-        self.published = False  # a floor order alone must not show on the feed
         self.buyers = Watch(self, self.bids)
         self.sellers = Watch(self, self.offers)
 

@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 from typing import TYPE_CHECKING
 
 from spreadbook.protocol.feed import FeedEvent
+from spreadbook.protocol.terms import Role
 
 from .book import Order
 from .saved import SavedProcedure
@@ -38,8 +39,8 @@ class Procedure:
     def on_close(self, core: Core) -> None:
         """The day is closing, and its timer has been stopped."""
 
-    def on_cancel(self, core: Core, account: Account) -> None:
-        """All that this participant has outstanding is cancelled. Only the announced are told."""
+    def on_cancel(self, core: Core, account: Account, role: Role) -> None:
+        """What a participant has outstanding in a role is cancelled. Only the announced hear."""
 
     def shown(self, option_class: OptionClass) -> list[FeedEvent]:
         """How that class's feed has told of it so far."""
@@ -57,6 +58,14 @@ class Procedures:
         self._running: dict[int, Procedure] = {}  # by timer
         self._timers: list[tuple[int, int]] = []  # a heap of when and which, some of them stopped
         self._last_timer = 0
+
+    def add_floor_order(self, order: Order) -> None:
+        self.floor_orders[order.ref] = order
+        order.written.market.uses_off_book += 1
+
+    def remove_floor_order(self, order: Order) -> None:
+        del self.floor_orders[order.ref]
+        order.written.market.uses_off_book -= 1
 
     def running(self) -> list[Procedure]:
         """In the order in which their timers will fire."""

@@ -140,6 +140,10 @@ class Watch:
         self.safe_below = rank + 1 + spare
         return True
 
+    def discard(self) -> None:
+        for leg in self.legs:
+            leg.discard()
+
     def disarm(self) -> None:
         for leg in self.legs:
             leg.set(BEYOND)
