@@ -18,7 +18,7 @@ from ..process.log import configure_logging
 
 SUBCOMMANDS = (
     *("demo", "init", "chain", "serve", "admin", "user"),
-    *("web", "console", "watch", "run", "load", "journal", "bench"),
+    *("web", "console", "watch", "run", "load", "journal", "backup", "bench"),
 )
 
 

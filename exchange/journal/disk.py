@@ -6,15 +6,17 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO
 
+from ..process.syncing import sync_file, sync_folder
 from .interface import Done
 
 _QUICK_SECONDS = 0.002
 
-sync_data = getattr(os, "fdatasync", os.fsync)
+sync_data = partial(sync_file, data_only=True)
 
 
 class Disk:
@@ -29,7 +31,7 @@ class Disk:
     def lock(self) -> bool:
         """Claim the folder until `close`, or until this process dies. False if it is taken."""
         self.path.mkdir(mode=0o700, exist_ok=True)
-        _sync_folder(self.path.parent)
+        sync_folder(self.path.parent)
         self._lock = os.open(self.path, os.O_RDONLY)
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -50,11 +52,11 @@ class Disk:
             with open(draft, "wb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
+                sync_file(file.fileno())
             draft.replace(self.path / name)
         finally:
             draft.unlink(missing_ok=True)
-        _sync_folder(self.path)
+        sync_folder(self.path)
 
     def append(self, name: str, data: bytes) -> None:
         """Add to a file, and return once the data is durable."""
@@ -71,12 +73,12 @@ class Disk:
         """Cut a file to `size`, and make what remains durable."""
         with open(self.path / name, "r+b") as file:
             file.truncate(size)
-            os.fsync(file.fileno())
-        _sync_folder(self.path)
+            sync_file(file.fileno())
+        sync_folder(self.path)
 
     def remove(self, name: str) -> None:
         (self.path / name).unlink(missing_ok=True)
-        _sync_folder(self.path)
+        sync_folder(self.path)
 
     def run(self, job: Callable[[], None], done: Done, alone: bool) -> None:
         """Do a job on the disk's own thread, or at once if it is `alone` and the disk is quick.
@@ -120,11 +122,3 @@ class Disk:
         if self._appending is not None:
             os.close(self._appending[1])
             self._appending = None
-
-
-def _sync_folder(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

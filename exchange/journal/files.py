@@ -10,8 +10,9 @@ from typing import Final
 from ..process.log import log
 from .disk import Disk
 from .interface import Done
+from .mark import Marker, read_mark
 from .records import JournalError, Record, decode_body, pack
-from .segments import SEGMENT_HEADER, Scan, numbered, segment_name
+from .segments import SEGMENT_HEADER, Scan, numbered, segment_name, snapshot_name
 
 JOURNAL_FOLDER: Final = "journal"
 NATS_MARK: Final = "in-nats"
@@ -19,8 +20,12 @@ _READ_BYTES: Final = 128 << 10  # between visits to the event loop
 
 
 class FileJournal:
-    def __init__(self, disk: Disk, segment_bytes: int = 64 << 20) -> None:
+    def __init__(
+        self, disk: Disk, segment_bytes: int = 64 << 20, mark_disk: Disk | None = None
+    ) -> None:
+        """`mark_disk` is the same folder with another thread, so no record waits for a mark."""
         self._disk = disk
+        self._marker = Marker(mark_disk or disk)
         self._segment_bytes = segment_bytes
         self._end = Scan(disk, 1)
         self._segment = ""
@@ -28,7 +33,8 @@ class FileJournal:
 
     @classmethod
     def in_folder(cls, folder: Path, segment_bytes: int = 64 << 20) -> "FileJournal":
-        return cls(Disk(folder / JOURNAL_FOLDER), segment_bytes)
+        path = folder / JOURNAL_FOLDER
+        return cls(Disk(path), segment_bytes, Disk(path))
 
     async def open(self) -> None:
         await self.lock_and_check()
@@ -67,6 +73,7 @@ class FileJournal:
                 f"record {newest}, which a snapshot shows to have been written; nothing was "
                 "changed, so restore the journal from a backup"
             )
+        self._end.check_reaches(read_mark(self._disk))
 
     async def check_end(self) -> None:
         end = Scan(self._disk, max(numbered(self._disk, "journal"), default=1))
@@ -89,6 +96,7 @@ class FileJournal:
         for name in self._disk.names():
             if name.endswith(".draft"):
                 self._disk.remove(name)
+        self._marker.start(end.next_record - 1)
 
     def append(self, record: Record, done: Done) -> None:
         number, data = record.number, pack(record)
@@ -99,23 +107,27 @@ class FileJournal:
         return min(numbered(self._disk, "journal"), default=1)
 
     async def read(self, first: int, last: int | None = None) -> AsyncIterator[Record]:
-        bodies = iter(Scan(self._disk, first, last))
+        # The mark is read first, since a running server moves it on.
+        marked = read_mark(self._disk) if last is None else 0
+        scan = Scan(self._disk, first, last)
+        bodies = iter(scan)
         while some := await asyncio.to_thread(_read_some, bodies):
             for body in some:
                 yield decode_body(body)
+        scan.check_reaches(marked)
 
     async def snapshots(self) -> list[int]:
         return numbered(self._disk, "snapshot")
 
     async def load_snapshot(self, number: int) -> bytes:
-        with self._disk.open(_snapshot_name(number)) as file:
+        with self._disk.open(snapshot_name(number)) as file:
             return file.read()
 
     async def save_snapshot(self, number: int, data: bytes) -> None:
-        self._disk.create(_snapshot_name(number), data)
+        self._disk.create(snapshot_name(number), data)
 
     async def remove_snapshot(self, number: int) -> None:
-        self._disk.remove(_snapshot_name(number))
+        self._disk.remove(snapshot_name(number))
 
     async def prune(self, before: int) -> None:
         starts = numbered(self._disk, "journal")
@@ -124,6 +136,7 @@ class FileJournal:
                 self._disk.remove(segment_name(start))
 
     async def close(self) -> None:
+        self._marker.close()
         self._disk.close()
 
     def _write(self, number: int, data: bytes) -> None:
@@ -143,10 +156,7 @@ class FileJournal:
                 "server stopped without acknowledging it; mend the disk and start again"
             ) from error
         self._size += len(data)
-
-
-def _snapshot_name(number: int) -> str:
-    return f"{number:016d}.snapshot"
+        self._marker.durable = number
 
 
 def _read_some(bodies: Iterator[bytes]) -> list[bytes]:

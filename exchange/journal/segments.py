@@ -12,6 +12,7 @@ from typing import BinaryIO, Final
 from zlib import crc32
 
 from .disk import Disk
+from .mark import MARK_FILE
 from .records import HEADER_BYTES, MAGIC, JournalError, read_header
 
 SEGMENT_HEADER: Final = b"spreadbook journal 1\n"
@@ -19,6 +20,10 @@ SEGMENT_HEADER: Final = b"spreadbook journal 1\n"
 
 def segment_name(first_record: int) -> str:
     return f"{first_record:016d}.journal"
+
+
+def snapshot_name(record: int) -> str:
+    return f"{record:016d}.snapshot"
 
 
 def numbered(disk: Disk, suffix: str) -> list[int]:
@@ -55,6 +60,16 @@ class Scan:
                 raise self._damage(f"the segment that begins at record {self.next_record} is gone")
             with self._disk.open(self.name) as file:
                 yield from self._bodies(file, is_last=start == starts[-1])
+
+    def check_reaches(self, marked: int) -> None:
+        """After the pass: refuse an end that comes before a record which was once durable."""
+        if self.next_record <= marked:
+            raise JournalError(
+                f"{self._disk.path / self.name} is damaged at offset {self.offset}: records "
+                f"{self.next_record} to {marked} were durable, and are gone; nothing was changed, "
+                "so restore the journal from a backup, or to go on without them remove "
+                f"{self._disk.path / MARK_FILE}"
+            )
 
     def _finished(self) -> bool:
         return self._last is not None and self.next_record > self._last

@@ -2,12 +2,14 @@
 
 from spreadbook.exchange.config.passwords import hash_password
 from spreadbook.exchange.config.reading import Config, ServerSection
+from spreadbook.exchange.journal.disk import Disk
 from spreadbook.exchange.journal.files import FileJournal
+from spreadbook.exchange.journal.mark import read_mark
 from spreadbook.exchange.server import Server
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.commands import NewOrder
 from spreadbook.protocol.settings import ClassSettings, Participant
-from support.servers import A
+from support.servers import A, until
 
 PASSWORD = "secret"
 _HASH = hash_password(PASSWORD, cost=1)
@@ -21,8 +23,19 @@ def snapshots(folder):
     return sorted(folder.glob("journal/*.snapshot"))
 
 
+def mark_of(folder):
+    return folder / "journal/durable"
+
+
+async def until_marked(server):
+    disk = Disk(server.config.folder / "journal")
+    await until(lambda: read_mark(disk) == server.sequencer.durable_records)
+
+
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    """Without the draft of a mark, which a running server may rename at any moment."""
+    paths = (path for path in folder.rglob("*") if not path.match("durable.*.draft"))
+    return {path: path.read_bytes() for path in paths if path.is_file()}
 
 
 def put_back(folder, files):

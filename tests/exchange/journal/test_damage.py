@@ -9,6 +9,7 @@ from support.journals import (
     bids,
     contents,
     flip,
+    mark_of,
     put_back,
     records,
     segments,
@@ -19,12 +20,13 @@ from support.servers import A, spreadbook
 
 
 async def trade_and_crash(folder, *quantities, segment_bytes=1 << 20):
-    """Leave the folder as a kill would, and give the orders that the server started with."""
+    """Leave the folder as a kill would before any mark. Gives the orders found at the start."""
     async with small_server(folder, segment_bytes) as server:
         found = bids(server)
         await bid(server, *quantities)
         files = contents(folder)
     put_back(folder, files)
+    mark_of(folder).unlink(missing_ok=True)
     return found
 
 

@@ -9,9 +9,9 @@ from itertools import count
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.commands import Cross
 from spreadbook.protocol.settings import SECOND
-from support.journals import account, contents, records, segments, small_server
+from support.journals import account, contents, mark_of, records, segments, small_server
 from support.raw import Raw, message
-from support.servers import A, spreadbook
+from support.servers import A, spreadbook, until
 
 # `spreadbook serve`, except that syncs fail once the file named first exists.
 FAILING_SYNC = """
@@ -72,6 +72,7 @@ async def test_a_failed_sync_stops_the_server_and_its_record_is_not_trusted(venu
 
 
 async def test_a_second_server_on_the_folder_is_refused(live):
+    await until(mark_of(live.folder).exists)  # after which an idle server writes nothing
     before = contents(live.folder)
     second = await asyncio.to_thread(spreadbook, "serve", live.folder)
     assert (second.returncode, contents(live.folder)) == (1, before)

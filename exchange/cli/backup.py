@@ -1,0 +1,129 @@
+"""Copy an exchange to a new folder, and verify the copy. It is safe while the server runs.
+
+The copy has the journal, the config, the credentials and the files that the config names, and only
+its owner can read it. It appears whole or not at all. To restore, serve it.
+
+example:
+  spreadbook backup myvenue backups/monday
+"""
+
+import os
+import shutil
+import signal
+import sys
+import tempfile
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import uvloop
+
+from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE
+
+from ..config.reading import Config, load_config
+from ..journal.copying import copy_journal, copy_privately
+from ..journal.disk import Disk
+from ..journal.files import JOURNAL_FOLDER, FileJournal
+from ..journal.mark import MARK_FILE, write_mark
+from ..journal.records import JournalError
+from ..process.errors import UserError
+from ..process.syncing import sync_folder
+from ..sequencing.upkeep import verify
+from .journal import Progress
+from .options import add_folder
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_folder(parser)
+    parser.add_argument("to", metavar="TO", type=Path, help="a folder that does not exist yet")
+
+
+def run(arguments: Namespace) -> int:
+    folder, to = arguments.folder, arguments.to
+    _refuse_nats(load_config(folder))
+    _check_target(folder, to)
+    with _whole_or_not_at_all(to) as draft:
+        copy_journal(folder / JOURNAL_FOLDER, draft / JOURNAL_FOLDER)
+        # The config comes second, so that it is no older than what the journal has applied of it.
+        notes = _copy_settings(folder, draft)
+        last = _verify(folder, draft)
+    if not last:
+        notes.append(f"{folder} holds no records; if it is served with --nats, back up its streams")
+    for note in notes:
+        print(note, file=sys.stderr)
+    print(f"copied {folder} to {to}" + (f", verified up to record {last:,}" if last else ""))
+    return 0
+
+
+def _refuse_nats(config: Config) -> None:
+    if config.nats.servers or FileJournal.in_folder(config.folder).goes_on_in_nats:
+        stream = config.nats.stream
+        raise UserError(
+            f"the journal of {config.folder} is in NATS; run `nats stream backup` on "
+            f"{stream}-snapshots and then on {stream}, and copy the folder as it is"
+        )
+
+
+def _check_target(folder: Path, to: Path) -> None:
+    if os.path.lexists(to):
+        raise UserError(f"{to} exists, and a backup overwrites nothing; name a new folder")
+    if to.resolve().is_relative_to((folder / JOURNAL_FOLDER).resolve()):
+        raise UserError(f"{to} is inside the journal; name a folder elsewhere")
+
+
+@contextmanager
+def _whole_or_not_at_all(to: Path) -> Iterator[Path]:
+    """A private folder beside `to`, which takes that name only if all goes well."""
+    to.parent.mkdir(parents=True, exist_ok=True)
+    draft = Path(tempfile.mkdtemp(".unfinished", f".{to.name}.", to.parent))
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield draft
+        for each, _, _ in os.walk(draft):
+            sync_folder(Path(each))
+        draft.rename(to)  # this fails if another has filled `to` meanwhile
+        sync_folder(to.parent)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        signal.signal(signal.SIGTERM, handler)
+
+
+def _copy_settings(folder: Path, draft: Path) -> list[str]:
+    """Gives a sentence for each file that the config names and the copy lacks."""
+    copy_privately(folder / CONFIG_FILE, draft / CONFIG_FILE)
+    if (folder / CREDENTIALS_FILE).exists():
+        copy_privately(folder / CREDENTIALS_FILE, draft / CREDENTIALS_FILE)
+    notes = []
+    for name in _named_files(load_config(draft)):
+        if name.is_absolute() or ".." in name.parts:
+            notes.append(
+                f"not copied: the config names {name}, which is not relative to its folder"
+            )
+        elif not (folder / name).is_file():
+            notes.append(f"not copied: the config names {name}, which is missing")
+        elif not (draft / name).exists():
+            for parent in reversed(name.parents):
+                (draft / parent).mkdir(mode=0o700, exist_ok=True)
+            copy_privately(folder / name, draft / name)
+    return notes
+
+
+def _named_files(config: Config) -> list[Path]:
+    nats, tls = config.nats, config.tls
+    names = [tls.certificate, tls.key, tls.ca] if tls else []
+    names += nats.password_file, nats.token_file, nats.credentials
+    names += nats.ca, nats.certificate, nats.key
+    return [Path(name) for name in dict.fromkeys(names) if name]
+
+
+def _verify(folder: Path, draft: Path) -> int:
+    """Gives the copy's last record, and marks it, so that a copy that is later cut is refused."""
+    try:
+        last = uvloop.run(verify(FileJournal.in_folder(draft), Progress())).records
+    except JournalError as error:
+        cause = str(error).replace(str(draft), str(folder))
+        raise UserError(f"no backup was made, as the copy does not verify: {cause}") from None
+    write_mark(Disk(draft / JOURNAL_FOLDER), last)
+    (draft / JOURNAL_FOLDER / MARK_FILE).chmod(0o600)
+    return last
