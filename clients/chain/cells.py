@@ -12,9 +12,11 @@ from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.symbols import ROOT
 
+from .faults import StopError
 from .sheets import Numeric
 
 _NOTHING = re.compile(r"[-\u2014.]*|[#<]?n[/.]?a[.>]?|nan|null|none|\\n|<empty>|#n/a n/a")
+_SUFFIX = re.compile(r"(\$\w+)\.X$|(?: U[A-Z])? (?:EQUITY|INDEX)$|\.US$")  # $SPX.X, XYZ US Equity
 
 
 class Prices:
@@ -24,10 +26,32 @@ class Prices:
         self._mixed = mark is None and len(shown) > 1
         self._commas_separate = commas_separate
 
-    def read(self, cell: str, per_dollar: int = 1) -> int | None:
+    def read(self, cell: str) -> int | None:
         """None for no price, which vendors also write as zero."""
+        price = _without_dust(self.exact(cell))
+        if price is None or price > MAX_PRICE:
+            raise ValueError(
+                f"{quoted(cell)} is not a price in steps of 0.0001, up to a million; round it"
+            )
+        return price or None
+
+    def read_strike(self, cell: str) -> int:
+        """In whatever unit the file has, so it may be far above any price."""
+        strike = None
+        try:
+            strike = _without_dust(self.exact(cell))
+        except StopError:
+            raise
+        except ValueError:
+            pass
+        if not strike:
+            raise ValueError(f"{quoted(cell)} is not a strike; write dollars from 0.001 to 99999")
+        return strike
+
+    def exact(self, cell: str) -> Decimal:
+        """The number in steps of 0.0001, unrounded. A blank is zero."""
         if is_nothing(cell):
-            return None
+            return Decimal(0)
         text = _bare(cell)
         mark = "." if isinstance(cell, Numeric) else self._mark_of(text)
         point, comma = re.escape(mark), re.escape("," if mark == "." else ".")
@@ -37,15 +61,7 @@ class Prices:
             re.ASCII,
         ):
             raise ValueError(f"{quoted(cell)} is not a price; correct it, or leave it blank")
-        exact = Decimal(re.sub(comma, "", text).replace(mark, ".")) * DOLLAR / per_dollar
-        price = round(exact)
-        # Floats leave dust such as 144.6999969. Anything more would be a different price.
-        if abs(exact - price) > max(exact, Decimal(DOLLAR)) / 10_000_000 or price > MAX_PRICE:
-            raise ValueError(
-                f"{quoted(cell)} is not a price in steps of 0.0001, up to a million; round it"
-            )
-        in_cents = round(exact / 100) * 100
-        return (in_cents if abs(exact - in_cents) <= exact / 10_000_000 else price) or None
+        return Decimal(re.sub(comma, "", text).replace(mark, ".")) * DOLLAR
 
     def _mark_of(self, text: str) -> str:
         if self._mark is not None:
@@ -56,7 +72,7 @@ class Prices:
             and re.search("[.,]", text)
             and not (self._commas_separate and "." in text and not self._mixed)
         ):
-            raise ValueError(
+            raise StopError(
                 f"the mark in {quoted(text)} may be for decimals or for thousands; "
                 "say which mark is for decimals with --decimal point or --decimal comma"
             )
@@ -72,14 +88,26 @@ def is_number(cell: str) -> bool:
 
 
 def read_kind(cell: str) -> str | None:
-    match = re.fullmatch(r"(c|p|calls?|puts?)( options?)?[:.]?", cell.lower())
+    match = re.fullmatch(r"(ce?|pe?|calls?|puts?)([ _]?options?)?[:.]?", cell.lower())
     return match[1][0].upper() if match else None
 
 
 def read_root(cell: str) -> str | None:
     """Indexes come as ^SPX or $SPX, and the options on BRK.B have the root BRKB."""
-    root = re.sub(r"^[$^.]|[./ -](?=[A-Z]?$)", "", cell.upper())
+    root = re.sub(r"^[$^._]|[./ -](?=[A-Z]?$)", "", _SUFFIX.sub(r"\1", cell.upper()))
     return root if ROOT.fullmatch(root) and not is_nothing(cell) else None
+
+
+def _without_dust(exact: Decimal) -> int | None:
+    """Floats leave dust, as in 144.6999969 and 1.349999428. More would be a different price."""
+    size = max(exact, Decimal(DOLLAR))
+    for step, most in (100, Decimal(5)), (1, Decimal("0.1")):
+        price = round(exact / step) * step
+        # A number that is on a step already is moved only by what a 32-bit float loses.
+        dust = 0 if exact == round(exact) else min(size / 500_000, most)
+        if abs(exact - price) <= max(size / 10_000_000, dust):
+            return price
+    return None
 
 
 def _bare(cell: str) -> str:

@@ -10,6 +10,8 @@ from datetime import UTC, date, datetime, timedelta
 
 from spreadbook.protocol.reasons import quoted
 
+from .faults import StopError
+
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME_OF_DAY = re.compile(r"(?:(?<=\d)t|[ ,]+(?:at |@ )?)(\d\d?):(\d\d)(?::(\d\d))?(.*)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *")
@@ -50,12 +52,12 @@ class Dates:
         first, mark, second, year = match.groups()
         day_first = self._day_first
         if self._year_may_lead:
-            raise ValueError(
+            raise StopError(
                 f"{quoted(cell)} may have its day or its year first; "
                 "say --dates day-first, or write the year in four digits"
             )
         if day_first is None and mark != "." and int(first) != int(second):
-            raise ValueError(
+            raise StopError(
                 f"{quoted(cell)} may have its day or its month first; "
                 "say which with --dates day-first or --dates month-first"
             )

@@ -8,22 +8,35 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from spreadbook.protocol.symbols import ROOT, Option, parse_option
+from spreadbook.protocol.prices import DOLLAR
+from spreadbook.protocol.symbols import Option, parse_option
 
 from .dates import Dates
 
-_STRIKE = r"\$?(?P<strike>\d{1,5}(?:\.\d+)?)"
+_STRIKE = r"\$?(?P<strike>\d{1,7}(?:[.D]\d{1,4}0*)?)"
 _KIND = r"(?P<kind>C|P)(?:ALL|UT)?"
 _VENUE = r"(?:-(?P<venue>\w{1,2}))?"
 _DAY = r"(?P<day>\d\d? ?[A-Z]{3} ?'?\d{2,4}|[A-Z]{3} ?\d\d?(?:,? '?|')\d{2,4}|\d{4}-\d\d-\d\d)"
+_SLASHED = r"(?P<day>\d\d?/\d\d?/(?:20)?\d\d)"
+_YYMMDD = r"(?P<yymmdd>\d{6})"
+_COIN = r"(?:[-_]USD[CT]?)?"
+# A name is read even if its root or strike fits no symbol of ours, so that a note can say so.
 _BROKERS = [
-    re.compile(rf"(?P<root>{ROOT.pattern}){rest}", re.ASCII)
+    re.compile(rf"(?P<root>\d?[A-Z][A-Z0-9]{{0,9}}?(?:[./][A-Z])?){rest}", re.ASCII)
     for rest in (
         rf" {_DAY} {_STRIKE} ?{_KIND}",  # SPY 18DEC26 600.5 C, SPY Dec 18 2026 $600.50 Call
+        rf" {_DAY} {_KIND} ?{_STRIKE}",
+        rf" {_SLASHED} {_STRIKE} ?{_KIND}",
+        rf" {_STRIKE} {_KIND} {_DAY}",
+        rf" \$?(?P<strike>\d{{1,7}}(?:\.\d{{1,3}})?) {_KIND} {_SLASHED}",
         rf"\|(?P<day>\d{{8}})\|{_STRIKE}W?{_KIND}",  # Barchart
-        rf" US (?P<day>\d\d/\d\d/\d\d) {_KIND}{_STRIKE}(?: EQUITY| INDEX)?",  # Bloomberg
+        rf"(?: U[A-Z])? {_SLASHED} {_KIND} ?{_STRIKE}(?: EQUITY| INDEX)?",  # Bloomberg
+        rf"_(?P<mmddyy>\d{{6}}){_KIND}{_STRIKE}",  # TD Ameritrade
+        rf"{_COIN}-(?:{_DAY}|{_YYMMDD})-{_STRIKE}-{_KIND}{_COIN}",  # Deribit, OKX, Binance
+        rf" ?{_YYMMDD}{_KIND}(?P<mills>\d{{8,9}})",  # OSI, with a root such as 2XYZ
     )
 ]
+_CYCLE = re.compile(r"( \(?(?:WEEKLY?S?|MONTHLY|QUARTERLY?S?|[AP]M|EOM|[WMQ]\d?)\)?)+$")
 _IN_BRACKETS = re.compile(rf".*\((?P<code>[^()]+?){_VENUE}\)")
 # Cboe from 2010 to 2019: SPXW1128A1075 is root, year, day, a letter for month and type, strike.
 _LETTERED = re.compile(r"([A-Z]{1,6}\d?)(\d\d)(\d\d)([A-X])(?!0\d)(\d+(?:\.\d+)?)", re.ASCII)
@@ -48,7 +61,7 @@ def read_symbol(cell: str) -> Named | None:
 
 @lru_cache(maxsize=65_536)
 def _read(cell: str) -> Named | None:
-    text = " ".join(cell.upper().split())
+    text = _CYCLE.sub("", " ".join(cell.upper().split()))
     with suppress(ValueError):
         if match := _UNDATED.fullmatch(text):
             return Named(_undated(match), match["venue"] or "", undated=True)
@@ -68,9 +81,17 @@ def _coded(text: str, in_brackets: bool = False) -> Option:
         return _option(root, date(2000 + int(year), month, int(day)), kind, strike)
     for pattern in _BROKERS:
         if match := pattern.fullmatch(text):
-            expiry = Dates([], day_first=False).read(match["day"])
-            return _option(match["root"], expiry, match["kind"], match["strike"])
+            return _described(match.groupdict())
     raise ValueError(text)
+
+
+def _described(part: dict[str, str]) -> Option:
+    if digits := part.get("mmddyy"):
+        day = f"20{digits[4:]}{digits[:4]}"
+    else:
+        day = part.get("day") or f"20{part['yymmdd']}"
+    strike = part.get("strike") or str(Decimal(part["mills"]) / 1_000)
+    return _option(part["root"], Dates([], day_first=False).read(day), part["kind"], strike)
 
 
 def _undated(match: re.Match[str]) -> Option:
@@ -87,4 +108,7 @@ def _kind_and_month(letter: str) -> tuple[str, int]:
 
 
 def _option(root: str, expiry: date, kind: str, strike: str) -> Option:
-    return parse_option(f"{root} {expiry:%m/%d/%Y} {Decimal(strike)} {kind}")
+    price = Decimal(strike.replace("D", ".")) * DOLLAR  # Deribit writes 0.625 as 0d625.
+    if not price or price != int(price):
+        raise ValueError(strike)
+    return Option(expiry, kind, int(price), re.sub("[./]", "", root))

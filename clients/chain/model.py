@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from math import gcd
 from typing import NamedTuple
 
+from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.settings import ClassSettings
 from spreadbook.protocol.symbols import Option
 
+STRIKE_LIMIT = 100_000 * DOLLAR  # A symbol has five digits for whole dollars.
 _USUAL_TICKS = (500, 1_000), (100, 500), (100, 100)
 
 
@@ -22,6 +24,7 @@ class Chain:
     quotes: list[Quoted]
     underlying: str = ""  # if the user or the file's title named it
     notes: list[str] = field(default_factory=list)  # on every row that was passed over
+    tickers: dict[str, str] = field(default_factory=dict)  # by root, where the file gives both
 
     def classes(self) -> dict[str, list[Quoted]]:
         """Weekly and adjusted roots, such as SPXW and XYZ1, join their stem if it is here too."""
@@ -30,7 +33,7 @@ class Chain:
         for quote in self.quotes:
             root = quote.option.root
             stem = next(s for s in (root[:-2], root[:-1], root) if s in roots and belongs(root, s))
-            classes.setdefault(self.underlying or stem, []).append(quote)
+            classes.setdefault(self.underlying or self.tickers.get(stem, stem), []).append(quote)
         return classes
 
 

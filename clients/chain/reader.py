@@ -10,13 +10,16 @@ from spreadbook.protocol.symbols import ROOT
 from .cells import Prices, is_number, read_kind
 from .dates import Dates
 from .descriptions import read_symbol
-from .files import read_sheets
+from .faults import excuse
+from .formats.files import read_sheets
 from .hints import Hints
-from .labels import is_header
 from .model import Chain
-from .selection import of_date, of_expiry, of_underlying, one_each
+from .scale import in_dollars
+from .selection import listable, of_date, of_expiry, of_underlying, one_each, tickers_by_root
 from .sheets import Row, Sheet
-from .table import Entry, Table
+from .tables.labels import is_header
+from .tables.table import Entry, Table
+from .tables.titles import root_in
 
 __all__ = ["Hints", "read_chain"]
 
@@ -44,7 +47,9 @@ def read_chain(path: Path, hints: Hints) -> Chain:
         entries = of_expiry(entries, hints.expiry, notes)
     if hints.quote_date:
         entries = of_date(entries, hints.quote_date, dates, notes)
-    return Chain(one_each(entries, notes), underlying, list(dict.fromkeys(notes)))
+    entries = listable(in_dollars(entries, hints.strikes_per_dollar, notes), notes)
+    tickers = {} if underlying else tickers_by_root(entries, notes)
+    return Chain(one_each(entries, notes), underlying, list(dict.fromkeys(notes)), tickers)
 
 
 def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[list[Entry], Dates]:
@@ -52,11 +57,14 @@ def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[
     days = [c for group in tables for t in group for c in t.cells("expiry", "day", "stamp")]
     dates = Dates(days, hints.day_first)
     entries: list[Entry] = []
+    faults: list[str] = []
     for sheet, group in zip(sheets, tables, strict=True):
         numbers = [cell for table in group for cell in table.cells("bid", "ask", "strike")]
         prices = Prices(numbers, hints.decimal_mark, sheet.separator == ",")
+        titled = _titled_roots(sheet) if group else {}
         for table in group:
-            entries += table.entries(prices, dates, notes)
+            entries += table.entries(prices, dates, titled[table.rows[0].place], notes, faults)
+    excuse(faults, len(entries), notes)
     if not entries:
         raise ValueError(
             "no options were found; it needs a column of option symbols, "
@@ -76,7 +84,7 @@ def _option_tables(sheet: Sheet, hints: Hints, notes: list[str]) -> Iterator[Tab
 def _tables(sheet: Sheet, hints: Hints, notes: list[str]) -> Iterator[Table]:
     """A header begins a table. What is above the first is titles, unless it holds options."""
     rows = sheet.rows
-    starts = [number for number, row in enumerate(rows) if is_header(row.cells)]
+    starts = [0] if sheet.headed else [n for n, row in enumerate(rows) if is_header(row.cells)]
     top = rows[: starts[0]] if starts else rows
     if top and (not starts or any(read_symbol(cell) for row in top for cell in row.cells)):
         yield Table(sheet, [], None, top, hints)
@@ -87,6 +95,16 @@ def _tables(sheet: Sheet, hints: Hints, notes: list[str]) -> Iterator[Table]:
         titles = [row for row in above if not _is_data(row)]
         if body := rows[start + 1 : stop]:
             yield Table(sheet, titles, rows[start], body, hints)
+
+
+def _titled_roots(sheet: Sheet) -> dict[str, str]:
+    """For each row's place, the root that the nearest title above it names, if any."""
+    roots, root = {}, ""
+    for row in sheet.rows:
+        roots[row.place] = root
+        if not sheet.headed and sum(map(bool, row.cells)) <= 3:
+            root = root_in(row.text()) or root
+    return roots
 
 
 def _is_data(row: Row) -> bool:

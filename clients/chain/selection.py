@@ -1,22 +1,65 @@
 """From all that a file holds to one quote for each series, with a note on whatever is left out."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from spreadbook.protocol.symbols import Option
+from spreadbook.protocol.prices import DOLLAR, format_price
+from spreadbook.protocol.reasons import quoted
+from spreadbook.protocol.symbols import ROOT, Option
 
 from .dates import Dates, time_of_day
-from .model import Quoted, belongs
-from .table import Entry
+from .model import STRIKE_LIMIT, Quoted, belongs
+from .tables.table import Entry
 
 
 def of_underlying(entries: list[Entry], symbol: str, notes: list[str]) -> list[Entry]:
-    kept = [e for e in entries if e.undated or belongs(e.quote.option.root, symbol)]
+    kept = [
+        e
+        for e in entries
+        if e.undated or e.ticker == symbol or belongs(e.quote.option.root, symbol)
+    ]
     if kept:
         return _noting(entries, kept, "of other underlyings", notes)
     roots = _some({entry.quote.option.root for entry in entries})
     notes.append(f"listed {roots} under {symbol}, as --symbol says")
-    return [_with_root(entry, symbol) if entry.spelt_out else entry for entry in entries]
+    # A root that begins with a digit is not the standard contract's, whatever that is called.
+    return [
+        e.changed(root=symbol) if e.spelt_out and not e.quote.option.root[0].isdigit() else e
+        for e in entries
+    ]
+
+
+def listable(entries: list[Entry], notes: list[str]) -> list[Entry]:
+    """Those that a symbol can name. Raises ValueError if there are none."""
+    sizes: dict[str, Counter[str]] = defaultdict(Counter)
+    for entry in entries:
+        if entry.multiplier.isdigit():
+            sizes[entry.quote.option.root][entry.multiplier] += 1
+    kept, causes = [], []
+    for entry in entries:
+        if cause := _why_unlistable(entry, sizes[entry.quote.option.root]):
+            causes.append(cause)
+            notes.append(f"{entry.place}: passed over, since {cause}")
+        else:
+            kept.append(entry)
+    if not kept:
+        raise ValueError(f"no series can be listed; at {entries[0].place}, {causes[0]}")
+    return kept
+
+
+def tickers_by_root(entries: list[Entry], notes: list[str]) -> dict[str, str]:
+    """The class of each root whose rows all give one ticker."""
+    given = defaultdict(set)
+    for entry in entries:
+        given[entry.quote.option.root].add(entry.ticker)
+    tickers = {root: min(each) for root, each in given.items() if len(each) == 1 and min(each)}
+    notes += [
+        f"put the root {root} in the class of its ticker, {ticker}"
+        for root, ticker in tickers.items()
+        if not belongs(root, ticker)
+    ]
+    return tickers
 
 
 def of_expiry(entries: list[Entry], expiry: date, notes: list[str]) -> list[Entry]:
@@ -70,9 +113,17 @@ def _day_of(entry: Entry, dates: Dates) -> date:
         raise ValueError(f"{entry.place}: {error}") from None
 
 
-def _with_root(entry: Entry, root: str) -> Entry:
-    option = entry.quote.option._replace(root=root)
-    return entry._replace(quote=entry.quote._replace(option=option))
+def _why_unlistable(entry: Entry, sizes: Counter[str]) -> str | None:
+    _, _, strike, root = entry.quote.option
+    if not ROOT.fullmatch(root):
+        return f"its root {quoted(root)} does not fit a symbol, which has a letter and up to 5 more"
+    if strike >= STRIKE_LIMIT or strike % (DOLLAR // 1000):
+        return f"its strike {format_price(strike)} does not fit a symbol (0.001 to 99999.999)"
+    if entry.spelt_out and entry.multiplier in sizes:
+        usual = "100" if "100" in sizes else sizes.most_common(1)[0][0]
+        if entry.multiplier != usual:
+            return f"its multiplier is {entry.multiplier}, and the rest of {root} has {usual}"
+    return None
 
 
 def _noting(entries: list[Entry], kept: list[Entry], which: str, notes: list[str]) -> list[Entry]:

@@ -1,7 +1,10 @@
 """What every kind of file is turned into: sheets of rows of text."""
 
 import re
+from decimal import Decimal
 from typing import NamedTuple
+
+from spreadbook.protocol.text import decode_text
 
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
@@ -21,10 +24,21 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]  # those that are not blank
     separator: str  # empty for a workbook
+    headed: bool = False  # The first row is known to be the header, and the only one.
 
 
 class Numeric(str):
-    """A workbook's number. It has a decimal point, whatever the user's locale shows."""
+    """A number that was stored as one. It has a decimal point, whatever the user's locale shows."""
+
+
+def cell_text(value: object) -> str:
+    """A stored value of any type as a cell."""
+    if isinstance(value, Numeric | int | float | Decimal) and not isinstance(value, bool):
+        return Numeric(value)
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    text = "" if value is None else str(value).replace("\0", "")
+    return clean(decode_text(text.encode(errors="replace")))
 
 
 def clean(cell: str) -> str:

@@ -1,7 +1,7 @@
 """Show the series that an option chain would list.
 
 The file is a vendor's export, any table with a column of option symbols, or a table of
-type, strike, expiry, bid and ask, saved as CSV, TSV or xlsx.
+type, strike, expiry, bid and ask, saved as CSV, TSV, JSON, xlsx, xls or Parquet.
 
 examples:
   spreadbook chain spy_quotedata.csv

@@ -25,7 +25,7 @@ def add_hints(parser: ArgumentParser) -> None:
     hints.add_argument("--symbol", metavar="ROOT", default="", help="the underlying")
     hints.add_argument("--dates", choices=["day-first", "month-first"], help="as in 01/02/2026")
     hints.add_argument("--decimal", choices=["point", "comma"], help="as in 1,250")
-    hints.add_argument("--strikes", choices=["dollars", "thousandths"], help="as in 30000")
+    hints.add_argument("--strikes", choices=["dollars", "cents", "thousandths"], help="as in 30000")
     hints.add_argument("--date", metavar="DAY", type=iso_date, help="the quote date to take")
     hints.add_argument("--expiry", metavar="DAY", type=iso_date, help="the expiry to take")
 
@@ -48,12 +48,14 @@ def chosen_chain(arguments: Namespace) -> Chain:
         {"point": ".", "comma": ","}.get(arguments.decimal),
         arguments.date,
         arguments.expiry,
-        {"dollars": 1, "thousandths": 1_000}.get(arguments.strikes),
+        {"dollars": 1, "cents": 100, "thousandths": 1_000}.get(arguments.strikes),
     )
     try:
         chain = read_chain(arguments.chain, hints)
     except (FileNotFoundError, IsADirectoryError):
-        raise UserError(f"{arguments.chain} is not a file; name a CSV, TSV or xlsx file") from None
+        raise UserError(
+            f"{arguments.chain} is not a file; name a CSV, JSON, Excel or Parquet file"
+        ) from None
     except ValueError as error:
         raise UserError(f"{arguments.chain}: {error}") from None
     for note in chain.notes:

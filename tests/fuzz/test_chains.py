@@ -18,6 +18,8 @@ TABLES = [
     "root,type,strike,expiry,date\nXYZ,P,30,2026-07-17,1784246400\nXYZ,C,35,17 Jul 2026,46220\n",
     "ticker\tcall bid\tput bid\tstrike\texpiration\nXYZ\t$1,200.50\t-\t30\t07/17/26\n",
     "Calls,Bid,Ask\n11 Jan 1075.00 (SPXW1128A1075-E),1.5,1.7\nTotal,1\n",
+    '{"symbol": "XYZ", "calls": {"2026-07-17:49": {"30.0": [{"bid": 2.2, "ask": 2.4}]}}}',
+    '{"columns": ["name", "bid"], "index": [0], "data": [["XYZ-17JUL26-30-C", 2.2]]}',
 ]
 
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.symbols import Option, is_option
 
-from .cells import read_kind
-from .descriptions import read_symbol
-from .labels import read_label
-from .sheets import Row
+from ..cells import read_kind
+from ..descriptions import read_symbol
+from ..sheets import Row
+from .labels import read_label, side_of
 
 
 @dataclass
@@ -36,8 +36,12 @@ class Layout:
         self.notes: list[str] = []
         self._labels = [read_label(cell) for cell in self.header]
         self._columns: dict[str, list[int]] = {}
+        plain = {label.meaning for label in self._labels if not label.loose}
         for column, label in enumerate(self._labels):
-            self._columns.setdefault(label.meaning, []).append(column)
+            if not (label.loose and label.meaning in plain and label.meaning != "underlying"):
+                self._columns.setdefault(label.meaning, []).append(column)
+        # Of "symbol" and "ticker", the one that varies less is the underlying's.
+        self._columns.get("underlying", []).sort(key=lambda c: len({row.cell(c) for row in rows}))
         self.halves = _symbol_halves(rows) or self._plain_halves(above, rows)
         for meaning, columns in self._columns.items() if self.halves else ():
             self._share_out(meaning, columns)
@@ -51,9 +55,27 @@ class Layout:
         if kinds in (["C", "P"], ["P", "C"]):
             return [Half(kind) for kind in kinds]
         types = len(self._columns.get("kind", ()))
+        if not prices and (halves := self._unpriced_halves(above, rows)):
+            return halves
         if len(prices) != 2 or types == 1:
             return [Half(kinds[0] if kinds and not types else None)]
         return [Half(), Half()] if types else self._side_by_side(above, rows, *prices)
+
+    def _unpriced_halves(self, above: list[str], rows: list[Row]) -> list[Half]:
+        """With no bids or asks, other columns must show that a call and a put share each row."""
+        columns = self._columns.get("kind", [])
+        kinds = [{c: kind for c in columns if (kind := read_kind(row.cell(c)))} for row in rows]
+        for found in kinds:
+            if sorted(found.values()) == ["C", "P"]:
+                self._columns["kind"] = list(found)
+                return [Half(), Half()]
+        if any(kinds):
+            return []
+        strike = self._columns["strike"][0]
+        labels = [re.sub(r"\.1$", "", cell.lower()) for cell in self.header]  # pandas adds the .1.
+        mirrored = set(labels[:strike]) & set(labels[strike + 1 :]) - {""}
+        sides = {side_of(cell) for cell in (*self.header, *above)}
+        return [Half("C"), Half("P")] if mirrored or sides >= {"C", "P"} else []
 
     def _find_unlabelled(self, rows: list[Row]) -> None:
         """Types are known by their cells. Nasdaq puts expiries under "Calls" and "Puts"."""
@@ -61,7 +83,8 @@ class Layout:
         others = self._columns.get("", [])
         # Letters alone could be codes for exchanges, which come in several columns.
         typed = [c for c in others if full and all(read_kind(row.cell(c)) for row in full)]
-        if len(typed) == 1 and len(self._columns.get("bid", ())) < 2:
+        bids = len(self._columns.get("bid", ()))
+        if (len(typed), bids) in ((1, 0), (1, 1), (2, 0)):
             self._columns.setdefault("kind", []).extend(typed)
         sided = [column for column in others if self._labels[column].kind]
         if len(sided) == 2 and any(row.cell(sided[0])[:3].isalpha() for row in full):
@@ -138,8 +161,9 @@ def _symbol_halves(rows: list[Row]) -> list[Half]:
             if named := read_symbol(cell):
                 found.setdefault(column, {})[number] = named.option
 
-    def merit(column: int) -> tuple[int, bool]:
-        return len(found[column]), is_option(rows[min(found[column])].cell(column))
+    def merit(column: int) -> tuple[int, bool, bool]:
+        cell = rows[min(found[column])].cell(column)
+        return len(found[column]), is_option(cell), " " not in cell
 
     kept: list[int] = []
     for column in sorted(found, key=merit, reverse=True):

@@ -6,15 +6,18 @@ import re
 
 from spreadbook.protocol.text import decode_text
 
-from .labels import is_header
-from .sheets import Row, Sheet, clean
+from ..sheets import Row, Sheet, clean
+from ..tables.labels import is_header
+from .documents import is_json, read_json
+from .parquet import read_parquet
 from .workbooks import read_workbook
+from .xls import read_xls
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook; save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
     b"%PDF": "a PDF; export the chain as CSV",
-    b"PAR1": "a Parquet file; export the chain as CSV",
+    b"ARROW1": "a Feather file; export the chain as Parquet or CSV",
+    b"SQLite format": "a database; export the chain as CSV",
 }
 
 
@@ -24,9 +27,15 @@ def read_sheets(data: bytes) -> list[Sheet]:
             raise ValueError(f"this is {what}")
     if data.startswith(b"PK\x03\x04"):
         return [_split_again(sheet) for sheet in read_workbook(data)]
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return [_split_again(sheet) for sheet in read_xls(data)]
+    if data.startswith(b"PAR1"):
+        return [read_parquet(data)]
     text = decode_text(data)
-    if re.match(r'\s*(<[!?a-zA-Z]|\[?\s*\{\s*")', text):
-        raise ValueError("this is a web page, XML or JSON; export the chain as CSV")
+    if is_json(text):
+        return [read_json(text)]
+    if re.match(r"\s*<[!?a-zA-Z]", text):
+        raise ValueError("this is a web page or XML; export the chain as CSV")
     return [_split_again(_delimited(text))]
 
 

@@ -2,12 +2,10 @@
 
 import io
 import warnings
-from datetime import datetime
+from collections.abc import Iterable
 from typing import Any
 
-from spreadbook.protocol.text import decode_text
-
-from .sheets import Numeric, Row, Sheet, clean
+from ..sheets import Row, Sheet, cell_text
 
 _MAX_CELLS = 20_000_000  # of a sheet, blank ones included, since each has to be visited
 
@@ -21,7 +19,26 @@ def read_workbook(data: bytes) -> list[Sheet]:
                 "delete the stray cells, or save it as CSV"
             )
     _fill_in_results(data, sheets)
-    return [Sheet(sheet.title, _rows(sheet), "") for sheet in sheets]
+    return [
+        grid_sheet(
+            sheet.title,
+            sheet.iter_rows(values_only=True),
+            [(m.min_row - 1, m.max_row, m.min_col - 1) for m in sheet.merged_cells.ranges],
+        )
+        for sheet in sheets
+    ]
+
+
+def grid_sheet(
+    name: str, values: Iterable[Iterable[object]], merged: list[tuple[int, int, int]]
+) -> Sheet:
+    """Each of `merged` is a top row, the row below the last and a column, counted from 0."""
+    grid = [list(map(cell_text, row)) for row in values]
+    for top, stop, column in merged:  # An expiry merged down its strikes is each one's.
+        for cells in filter(any, grid[top + 1 : stop]):
+            cells[column] = grid[top][column]
+    places = (f"sheet {name!r} row {number}" for number in range(1, len(grid) + 1))
+    return Sheet(name, [row for row in map(Row, places, grid) if any(row.cells)], "")
 
 
 def _load(data: bytes, values: bool) -> list[Any]:
@@ -52,21 +69,3 @@ def _fill_in_results(data: bytes, sheets: list[Any]) -> None:
         result = results[number][cell.coordinate]
         if result.value is not None or result.data_type != "n":
             cell.value = result.value
-
-
-def _rows(sheet: Any) -> list[Row]:
-    grid = [[_text(value) for value in values] for values in sheet.iter_rows(values_only=True)]
-    for merged in sheet.merged_cells.ranges:  # an expiry merged down its strikes is each one's
-        rows = grid[merged.min_row - 1 : merged.max_row]
-        for cells in filter(any, rows[1:]):
-            cells[merged.min_col - 1] = rows[0][merged.min_col - 1]
-    places = (f"sheet {sheet.title!r} row {number}" for number in range(1, len(grid) + 1))
-    return [row for row in map(Row, places, grid) if any(row.cells)]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat(" ")
-    if isinstance(value, int | float):
-        return Numeric(value)
-    return "" if value is None else clean(decode_text(str(value).encode()))

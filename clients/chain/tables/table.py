@@ -2,22 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.symbols import Option
 
-from .cells import Prices, is_nothing, is_number, read_kind, read_root
-from .dates import Dates
-from .descriptions import Named, read_symbol
-from .hints import Hints
+from ..cells import Prices, is_nothing, is_number, read_kind, read_root
+from ..dates import Dates
+from ..descriptions import Named, read_symbol
+from ..faults import NotAnOptionError, StopError
+from ..hints import Hints
+from ..model import Quoted
+from ..sheets import Row, Sheet
 from .layout import Half, Layout
-from .model import Quoted
-from .sheets import Row, Sheet
+from .titles import kind_in, root_in
 
-_STRIKE_LIMIT = 100_000 * DOLLAR
+_ODD_ROOT = re.compile(r"\d[A-Z]{1,5}\d?")  # of a FLEX or adjusted contract
+_OTHER_PRODUCTS = re.compile(r"stk|stock|equity|etf|ind(ex)?|fut(ures?)?|perpetual", re.IGNORECASE)
+_INTERACTIVE_BROKERS = {"conid", "sectype", "localsymbol", "lasttradedateorcontractmonth", "right"}
 _LIKE_A_SYMBOL = re.compile(r"\d{6}[CP]|[CP]\d{6}|\(\w+\d{4}[A-X]\d", re.IGNORECASE)
 _SET_ASIDE = re.compile(r"#(?!n/a|ref!|value!)|(grand |sub)?totals?\b|sum:?$", re.IGNORECASE)
 
@@ -29,6 +33,14 @@ class Entry(NamedTuple):
     venue: str
     undated: bool
     spelt_out: bool  # in columns, as opposed to a symbol
+    ticker: str  # the underlying's, if a column gives it
+    spot: int  # the underlying's price, or 0
+    multiplier: str
+    optionmetrics: bool  # The labels are those under which strikes are in thousandths.
+
+    def changed(self, **parts: Any) -> "Entry":
+        """The same quote for an option with other parts."""
+        return self._replace(quote=self.quote._replace(option=self.quote.option._replace(**parts)))
 
 
 class Table:
@@ -41,50 +53,41 @@ class Table:
         self._spaced = sheet.separator == " "
         self._heading = ""  # the latest remark among the rows
         names = [*(title.text() for title in reversed(titles)), sheet.name]
-        self._kind = next(filter(None, map(_kind_in, names)), None)
+        self._kind = next(filter(None, map(kind_in, names)), None)
+        self._titled = ""  # the root that the latest title names
         above = titles[-1].cells if titles else []
         try:
             self._layout = Layout(above, header.cells if header else [], rows)
         except ValueError as error:
             raise ValueError(f"{self.place}: {error}") from None
+        self._labels = {label.lower() for label in self._layout.header}
         self.holds_options = bool(self._layout.halves)
 
     def cells(self, *meanings: str) -> list[str]:
         halves = self._layout.halves
         return [cell for row in self.rows for half in halves for cell in half.cells(row, *meanings)]
 
-    def entries(self, prices: Prices, dates: Dates, notes: list[str]) -> Iterator[Entry]:
-        self._prices, self._dates = prices, dates
-        self._per_dollar = self._hints.strikes_per_dollar or self._strike_unit()
+    def entries(
+        self, prices: Prices, dates: Dates, titled: str, notes: list[str], faults: list[str]
+    ) -> Iterator[Entry]:
+        """`titled` is the root that a title above names. Damaged quotes are added to `faults`."""
+        self._prices, self._dates, self._titled = prices, dates, titled
+        self._notes = notes
         notes += self._layout.notes
         if unpriced := [m for m in ("bid", "ask") if m not in self._layout.halves[0].columns]:
             notes.append(f"found no column headed {' or '.join(unpriced)}, so read no such prices")
         for row in self.rows:
             if self._is_remark(row):
                 self._heading = row.text()
-                self._kind = _kind_in(self._heading) or self._kind
+                self._kind = kind_in(self._heading) or self._kind
+                self._titled = root_in(self._heading) or self._titled
                 notes.append(f"{row.place}: passed over {quoted(row.text())}")
                 continue
             try:
                 self._check_width(row, notes)
-                yield from self._read_row(row)
+                yield from self._read_row(row, faults)
             except ValueError as error:
                 raise ValueError(f"{row.place}: {error}") from None
-
-    def _strike_unit(self) -> int:
-        """OptionMetrics gives strikes in thousandths, and many of its users divide them again."""
-        if not {"cp_flag", "strike_price"} <= {label.lower() for label in self._layout.header}:
-            return 1
-        cells = filter(is_number, self.cells("strike"))
-        strikes = [self._prices.read(cell, 1_000) or 0 for cell in cells]
-        if self._layout.halves[0].symbol is not None or min(strikes, default=0) < DOLLAR // 2:
-            return 1
-        if max(strikes) * 1_000 >= _STRIKE_LIMIT:
-            return 1_000
-        raise ValueError(
-            f"{self.place}: strike_price may be in dollars or in thousandths of one; "
-            "say which with --strikes dollars or --strikes thousandths"
-        )
 
     def _is_remark(self, row: Row) -> bool:
         """A title, a footnote, a total or the stock, as opposed to a row of data that is wrong."""
@@ -116,24 +119,76 @@ class Table:
         if len(row.cells) <= max(prices, default=-1):
             notes.append(f"{row.place}: it ends before its last price, so it may be cut short")
 
-    def _read_row(self, row: Row) -> Iterator[Entry]:
+    def _read_row(self, row: Row, faults: list[str]) -> Iterator[Entry]:
         halves = self._layout.halves
         for half in [half for half in halves if _is_filled(row, half)] or halves:
-            plain = half.symbol is None
-            option, venue, undated = Named(self._option(row, half)) if plain else _named(row, half)
-            bid, ask = (self._prices.read(half.cell(row, side)) for side in ("bid", "ask"))
-            day = half.cell(row, "day", "stamp")
-            yield Entry(Quoted(option, bid, ask), row.place, day, venue, undated, plain)
+            try:
+                yield self._entry(row, half)
+            except StopError:
+                raise
+            except NotAnOptionError as error:
+                self._notes.append(f"{row.place}: passed over, since {error}")
+            except ValueError as error:
+                faults.append(f"{row.place}: {error}")
+
+    def _entry(self, row: Row, half: Half) -> Entry:
+        plain = half.symbol is None
+        option, venue, undated = Named(self._option(row, half)) if plain else _named(row, half)
+        bid, ask = (self._price(half.cell(row, side)) for side in ("bid", "ask"))
+        # A cell such as "Apple" is a company's name, not its ticker.
+        tickers = (read_root(cell) for cell in half.cells(row, "underlying") if cell.isupper())
+        return Entry(
+            Quoted(option, bid, ask),
+            row.place,
+            half.cell(row, "day", "stamp"),
+            venue,
+            undated,
+            plain,
+            next(filter(None, tickers), ""),
+            self._spot(half.cell(row, "spot")),
+            re.sub(r"[.,]0+$", "", half.cell(row, "multiplier")),
+            {"cp_flag", "strike_price"} <= self._labels,
+        )
+
+    def _price(self, cell: str) -> int | None:
+        """Interactive Brokers writes -1 for no price."""
+        if re.fullmatch(r"-1([.,]0+)?", cell) and self._labels & _INTERACTIVE_BROKERS:
+            return None
+        return self._prices.read(cell)
+
+    def _spot(self, cell: str) -> int:
+        with suppress(ValueError):
+            return int(self._prices.exact(cell))
+        return 0
 
     def _option(self, row: Row, half: Half) -> Option:
-        strike = self._prices.read(cell := half.cell(row, "strike"), self._per_dollar)
-        if strike is None or strike % (DOLLAR // 1000) or strike >= _STRIKE_LIMIT:
-            raise ValueError(f"{quoted(cell)} is not a strike; write dollars from 0.001 to 99999")
-        roots = map(read_root, half.cells(row, "root", "underlying"))
-        root = next(filter(None, roots), self._hints.symbol)
-        if not root:
-            raise ValueError("the table does not name its underlying; name it with --symbol")
+        cells = half.cells(row, "kind")
+        other = next(filter(_OTHER_PRODUCTS.fullmatch, cells), None)
+        if other and not is_number(half.cell(row, "strike").strip("0.,")):
+            raise NotAnOptionError(f"{quoted(other)} is not a type of option")
+        strike = self._prices.read_strike(half.cell(row, "strike"))
+        root = self._root(row, half)
         return Option(self._expiry(row, half), self._kind_of(row, half), strike, root)
+
+    def _root(self, row: Row, half: Half) -> str:
+        """A root that fits no symbol is kept as it is, lest the row pass for a standard one."""
+        cells = [c.upper() for c in half.cells(row, "root", "underlying") if not is_nothing(c)]
+        for cell in cells:
+            if root := read_root(cell):
+                return root
+            is_own = cell == half.cell(row, "root").upper() and not is_number(cell)
+            if _ODD_ROOT.fullmatch(cell) or (is_own and " " not in cell):
+                return cell
+        if self._titled and not self._hints.symbol:
+            self._notes.append(f"took the root {self._titled} from the title")
+        if root := self._titled or self._hints.symbol:
+            return root
+        if cells:
+            raise ValueError(
+                f"{quoted(cells[0])} is not a root of up to 6 letters and digits; "
+                "name one with --symbol"
+            )
+        raise ValueError("the table does not name its underlying; name it with --symbol")
 
     def _expiry(self, row: Row, half: Half) -> date:
         if "expiry" in half.columns:
@@ -152,13 +207,6 @@ class Table:
         raise ValueError("the table has no type column; add one that says call or put")
 
 
-def _kind_in(title: str) -> str | None:
-    """As in "Calls" and "XYZ put options", but not "Calls and puts"."""
-    words = re.findall(r"(?<![a-z])(?:call|put)s?(?![a-z])", title.lower())
-    kinds = set(map(read_kind, words))
-    return kinds.pop() if len(kinds) == 1 else None
-
-
 def _is_filled(row: Row, half: Half) -> bool:
     cells = row.cell(half.symbol), *half.cells(row, "bid", "ask")
     return half.symbol is None or not all(map(is_nothing, cells))
@@ -166,6 +214,8 @@ def _is_filled(row: Row, half: Half) -> bool:
 
 def _named(row: Row, half: Half) -> Named:
     named = read_symbol(cell := row.cell(half.symbol))
+    if named is None and re.fullmatch(r"[A-Z_]+-(PERPETUAL|\d\d?[A-Z]{3}\d\d)", cell):
+        raise NotAnOptionError(f"{quoted(cell)} is a future")
     if named is None:
         raise ValueError(
             f"{quoted(cell)} is not an option symbol such as XYZ260717C00030000; "

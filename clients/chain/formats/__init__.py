@@ -1,0 +1,1 @@
+"""Each kind of file, turned into sheets of rows of text."""

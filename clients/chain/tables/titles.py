@@ -1,0 +1,33 @@
+"""What a title says of the rows below it."""
+
+import re
+
+from spreadbook.protocol.symbols import ROOT
+
+from ..cells import read_kind, read_root
+
+_TICKER = rf"([$^]?{ROOT.pattern}(?:[./][A-Z])?)(?![\w/-])"
+_NAMINGS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"(?i)option quotes? for {_TICKER} on ",  # thinkorswim
+        rf"(?i:options?|chains?|quotes?|calls|puts) (?i:for|of|on) {_TICKER}",
+        rf"^(?i:(?:underlying|symbol|ticker)[: ]+)+{_TICKER}",
+        rf"^(?i:options? chain) ?[:-]? {_TICKER}",
+        rf"\({_TICKER}\) (?i:stock )?(?i:option)",
+        rf"^{_TICKER} (?:[Oo]ptions?|[Cc]alls?|[Pp]uts?)\b",
+    )
+]
+
+
+def root_in(title: str) -> str | None:
+    """As in "Option chain for XYZ", "Symbol: XYZ" and "XYZ calls"."""
+    match = next(filter(None, (naming.search(title) for naming in _NAMINGS)), None)
+    return read_root(match[1]) if match else None
+
+
+def kind_in(title: str) -> str | None:
+    """As in "Calls" and "XYZ put options", but not "Calls and puts"."""
+    words = re.findall(r"(?<![a-z])(?:call|put)s?(?![a-z])", title.lower())
+    kinds = set(map(read_kind, words))
+    return kinds.pop() if len(kinds) == 1 else None
