@@ -1,13 +1,15 @@
 """Messages to MessagePack and back."""
 
+import operator
+import reprlib
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from msgspec import DecodeError
 from msgspec.msgpack import Decoder, Encoder
 
 from .commands import Command, Numbered
-from .feed import FeedEvent, Subscribe
+from .feed import FeedEvent, Subscribe, Sync
 from .reports import Report, Welcome
 
 MALFORMED: Final = (DecodeError, UnicodeDecodeError, RecursionError)
@@ -18,16 +20,47 @@ decode_command: Final[Callable[[bytes], Command]] = Decoder(Command).decode
 decode_report: Final[Callable[[bytes], Report]] = Decoder(Report).decode
 decode_event: Final[Callable[[bytes], FeedEvent]] = Decoder(FeedEvent).decode
 decode_subscribe: Final[Callable[[bytes], Subscribe]] = Decoder(Subscribe).decode
+decode_sync: Final[Callable[[bytes], Sync]] = Decoder(Sync).decode
 decode_welcome: Final[Callable[[bytes], Welcome]] = Decoder(Welcome).decode
 
 
+def _plain(value: Any) -> object:
+    """What a value of another library, such as numpy, stands for."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if getattr(value, "ndim", None) == 0 and isinstance(value.item(), bool):
+        return value.item()
+    return operator.index(value)
+
+
+_encode_leniently: Final = Encoder(enc_hook=_plain).encode
+_UNENCODABLE: Final = (TypeError, OverflowError, UnicodeEncodeError, RecursionError)
+
+
 def checked(command: Numbered) -> Numbered:
-    """The command as the server will read it. Raises ValueError if it would be malformed."""
+    """The command as the server will read it. Raises ValueError or TypeError if it could not."""
     try:
-        return decode_command(encode(command))
-    except OverflowError:
-        raise ValueError("a number in this command does not fit in 64 bits") from None
+        return decode_command(_encode_leniently(command))
     except DecodeError as error:
         problem, _, place = str(error).partition(" - at `$[")
         field = command.__struct_fields__[int(place.partition("]")[0]) - 1]
-        raise ValueError(f"{field}: {problem}") from None
+        raise ValueError(f"{field}: {problem}, in {_shown(command, field)}") from None
+    except _UNENCODABLE:
+        for field in command.__struct_fields__:
+            _check_encodes(command, field)
+        raise
+
+
+def _check_encodes(command: Numbered, field: str) -> None:
+    try:
+        _encode_leniently(getattr(command, field))
+    except OverflowError:
+        raise ValueError(f"{field}: a number in this command does not fit in 64 bits") from None
+    except UnicodeEncodeError:
+        raise ValueError(f"{field}: {_shown(command, field)} is not valid Unicode") from None
+    except (TypeError, RecursionError):
+        raise TypeError(f"{field}: {_shown(command, field)} is of the wrong type") from None
+
+
+def _shown(command: Numbered, field: str) -> str:
+    return reprlib.repr(getattr(command, field))

@@ -11,9 +11,13 @@ from .terms import Instrument, Legs, Side, Source
 
 
 class Subscribe(Struct, array_like=True, forbid_unknown_fields=True, tag=70):
-    """The one message that a subscriber sends. No classes means all, later ones included."""
+    """The first message that a subscriber sends. No classes means all, later ones included."""
 
     classes: list[str] = []
+
+
+class Sync(Struct, array_like=True, forbid_unknown_fields=True, tag=69):
+    """Asks for a `Synced`, after the events of every command that the server has applied."""
 
 
 class Event(Struct, array_like=True, gc=False):
@@ -35,7 +39,7 @@ class Mark(Event, tag=72):
 
 
 class Synced(Event, tag=73):
-    """The snapshots that a subscription began with are complete."""
+    """The snapshots that a subscription began with are complete, or a `Sync` is answered."""
 
 
 class ClassDefined(Event, tag=74):

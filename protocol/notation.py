@@ -1,21 +1,27 @@
 """Instruments as people type them: `XYZ260717C00030000`, or `+A -2*B +C` for a strategy."""
 
+import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from .prices import format_price
 from .reasons import quoted
 from .symbols import ROOT, is_option, parse_option
-from .terms import Instrument, Leg
+from .terms import Instrument, Leg, Legs
+
+Written = str | Sequence[tuple[str, int]]
+"""An instrument as a caller gives it: text, or each leg's symbol and signed ratio."""
 
 # The inner dash is a symbol's own, as in +-SPY261218C600.5.
 _LEG = re.compile(r"([+-]?)\s*(?:(\d{1,18})\s*\*\s*)?(-?[^\s*+-][^*+]*)", re.ASCII)
 _BEFORE_A_LEG = re.compile(r"(?<![\s*+-])\s+(?=[+-])")
 
 
-def parse_instrument(text: str, names: Mapping[str, str] | None = None) -> Instrument:
+def parse_instrument(text: Written, names: Mapping[str, str] | None = None) -> Instrument:
     """Read a series or a strategy. `names` maps short names to symbols."""
     names = names or {}
+    if not isinstance(text, str):
+        return _listed_legs(text, names)
     text = text.strip()
     if text in names:
         return names[text]
@@ -51,6 +57,18 @@ def short_name(instrument: Instrument) -> str:
     return " ".join(words)
 
 
+def _listed_legs(given: Sequence[tuple[str, int]], names: Mapping[str, str]) -> Legs:
+    try:
+        pairs = [(str.strip(name), operator.index(ratio)) for name, ratio in given]
+    except (TypeError, ValueError):
+        raise TypeError(
+            f'write an instrument as a symbol, as "+A -2*B" or as [(A, 1), (B, -2)], not {given!r}'
+        ) from None
+    if not pairs:
+        raise ValueError("a strategy needs legs, and the list is empty")
+    return tuple((_stock_or_symbol(name, names), ratio) for name, ratio in pairs)
+
+
 def _leg(term: str, names: Mapping[str, str]) -> Leg:
     match = _LEG.fullmatch(term)
     if match is None:
@@ -58,9 +76,13 @@ def _leg(term: str, names: Mapping[str, str]) -> Leg:
     sign, digits, name = match.groups()
     ratio = int(sign + (digits or "1"))
     # Shares are written with their number, which tells them from a mistyped short name.
-    if digits and name not in names and ROOT.fullmatch(name.upper()):
-        return name.upper(), ratio
-    return _symbol(name, names), ratio
+    return (_stock_or_symbol if digits else _symbol)(name, names), ratio
+
+
+def _stock_or_symbol(name: str, names: Mapping[str, str]) -> str:
+    if name not in names and ROOT.fullmatch(name.upper()):
+        return name.upper()
+    return _symbol(name, names)
 
 
 def _symbol(name: str, names: Mapping[str, str]) -> str:

@@ -14,7 +14,8 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d{0,40})(?:\.(\d{0,40}))?", re.ASCII)
 def parse_price(price: str | Decimal) -> int:
     """Turn dollars such as "1.15" into 11500, exactly or not at all."""
     if isinstance(price, Decimal):
-        price = format(price, "f")
+        # Written out in full, a vast exponent would fill the memory.
+        price = format(price, "f" if abs(price.adjusted()) < 100 else "e")
     if not isinstance(price, str):
         raise TypeError(f'write the price as a string or a Decimal, such as "1.30", not {price!r}')
     match = _DECIMAL.fullmatch(price.strip())

@@ -5,8 +5,8 @@ The config file and the scenario language use the same words, and both read them
 
 import re
 from collections.abc import Callable, Mapping
-from decimal import Decimal
 from difflib import get_close_matches
+from fractions import Fraction
 from typing import Any, Final, Literal
 
 from msgspec import Struct
@@ -74,11 +74,13 @@ class Participant(Struct, frozen=True, array_like=True, forbid_unknown_fields=Tr
 
 
 def parse_duration(text: str) -> int:
+    if not isinstance(text, str):
+        raise TypeError(f'write a duration as a string, such as "3s" or "100ms", not {text!r}')
     match = re.fullmatch(r"(\d{1,12}(?:\.\d{1,3})?) ?(ms|s|m|h)", text.strip().lower(), re.ASCII)
     if match is None:
         raise ValueError(f"{quoted(text)} is not a duration such as 3s or 100ms")
     unit = {"ms": SECOND // 1000, "s": SECOND, "m": 60 * SECOND, "h": 3600 * SECOND}[match[2]]
-    duration = int(Decimal(match[1]) * unit)
+    duration = int(Fraction(match[1]) * unit)
     if duration > MAX_DURATION:
         raise ValueError(f"{quoted(text)} is more than a year")
     return duration

@@ -2,7 +2,6 @@
 
 import re
 from datetime import date
-from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,6 +40,8 @@ class Option(NamedTuple):
 
 def parse_option(text: str) -> Option:
     """Read a symbol in any of its usual spellings, or raise ValueError."""
+    if not isinstance(text, str):
+        raise TypeError(f'write a symbol as a string, such as "XYZ260717C00030000", not {text!r}')
     # Length first, so that the cache never holds a stranger's long strings.
     option = _parse(text) if len(text) <= 64 else None
     if option is None:
@@ -67,7 +68,12 @@ def _parse(text: str) -> Option | None:
         expiry = date(2000 + int(part["year"]), int(part["month"]), int(part["day"]))
     except ValueError:
         raise ValueError(f"the expiry in {quoted(text)} is not a date") from None
-    mills = int(part["mills"]) if "mills" in part else int(Decimal(part["dollars"]) * 1000)
+    mills = int(part["mills"]) if "mills" in part else _mills(part["dollars"])
     if mills == 0:
         raise ValueError(f"the strike in {quoted(text)} is zero")
     return Option(expiry, part["kind"][0], mills * _PER_MILL, part["root"])
+
+
+def _mills(dollars: str) -> int:
+    whole, _, fraction = dollars.partition(".")
+    return int(whole + fraction[:3].ljust(3, "0"))

@@ -3,22 +3,19 @@
 Each runs the asyncio client on a thread of its own, which keeps the session alive between calls.
 """
 
-import asyncio
 import ssl
-import threading
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
 from functools import wraps
-from inspect import isawaitable
 from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, overload
 
 from spreadbook.protocol.feed import FeedEvent
 from spreadbook.protocol.folder import VIEWER, Listener
 
-from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from .floor import FloorOrder, Request
 from .orders import Fill, Order
+from .runner import BlockingStream, Runner
 from .subscriber import Subscriber
 from .trader import Trader, Update
 from .views import MarketRequest, Trade
@@ -28,36 +25,6 @@ R = TypeVar("R")
 Client = TypeVar("Client", bound=Trader | Subscriber)
 
 TIMEOUT_SECONDS = 30.0
-
-
-class _Thread:
-    def __init__(self, timeout: float | None) -> None:
-        self.timeout = timeout
-        self.loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self.loop.run_forever, daemon=True)
-        self._thread.start()
-
-    def call(self, function: Callable[[], Any], timeout: float | None) -> Any:
-        """Run it on the loop, so that even a plain read never sees half of an update."""
-        if self.loop.is_closed():
-            raise ConnectionFailed("this client has been closed")
-
-        async def run() -> Any:
-            result = function()
-            return await asyncio.wait_for(result, timeout) if isawaitable(result) else result
-
-        future = asyncio.run_coroutine_threadsafe(run(), self.loop)
-        try:
-            return future.result()
-        except TimeoutError:
-            raise TimeoutError(f"nothing came from the exchange within {timeout:g} s") from None
-        finally:
-            future.cancel()  # if Ctrl-C has ended the wait
-
-    def stop(self) -> None:
-        self.loop.call_soon_threadsafe(self.loop.stop)
-        self._thread.join()
-        self.loop.close()
 
 
 @overload
@@ -77,23 +44,24 @@ def _blocking(method: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[
 def _blocking(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)
     def call(self: "_Proxy[Any]", /, *arguments: Any, **options: Any) -> Any:
-        thread = self._thread
-        result = thread.call(lambda: method(self._inner, *arguments, **options), thread.timeout)
+        runner = self._runner
+        result = runner.call(lambda: method(self._inner, *arguments, **options), runner.timeout)
         if isinstance(result, Order):
-            return BlockingOrder(result, thread)
-        return BlockingRequest(result, thread) if isinstance(result, Request) else result
+            return BlockingOrder(result, runner)
+        return BlockingRequest(result, runner) if isinstance(result, Request) else result
 
     return call
 
 
 class _Proxy(Generic[R]):
-    def __init__(self, inner: R, thread: _Thread) -> None:
+    def __init__(self, inner: R, runner: Runner) -> None:
         self._inner = inner
-        self._thread = thread
+        self._runner = runner
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
+        self._runner.check_process()
         return getattr(self._inner, name)
 
 
@@ -108,12 +76,15 @@ class BlockingOrder(_Proxy[Order]):
 
     def fill(self, timeout: float | None = None) -> Fill:
         """The next fill not yet given. Raises TimeoutError, or OrderEnded if none can come."""
-        fill: Fill = self._thread.call(self._inner.fill, timeout)
+        self._runner.check_process()
+        # Taken on this thread, so that a wait which is cut short has taken nothing.
+        while (fill := self._inner._take_fill()) is None:
+            self._runner.call(self._inner._wait_for_fill, timeout)
         return fill
 
     def done(self, timeout: float | None = None) -> list[Fill]:
         """Wait until nothing is open, and give all the fills. Raises TimeoutError."""
-        return list(self._thread.call(self._inner.done, timeout))
+        return list(self._runner.call(self._inner.done, timeout))
 
 
 class BlockingRequest(_Proxy[Request]):
@@ -125,11 +96,11 @@ class BlockingRequest(_Proxy[Request]):
 
 class _Connected(_Proxy[Client]):
     def __init__(self, client: Client, timeout: float | None) -> None:
-        super().__init__(client, _Thread(timeout))
+        super().__init__(client, Runner(timeout))
         try:
-            self._thread.call(client.__aenter__, timeout)
+            self._runner.call(client.__aenter__, timeout)
         except BaseException:
-            self._thread.stop()
+            self._runner.stop()
             raise
 
     def __enter__(self) -> Self:
@@ -140,21 +111,14 @@ class _Connected(_Proxy[Client]):
 
     def close(self) -> None:
         """Log out. Open orders stay, unless the participant cancels on disconnect."""
-        if not self._thread.loop.is_closed():
-            self._thread.call(self._inner.__aexit__, None)
-            self._thread.stop()
+        # In a forked child, logging out would end the parent's session.
+        if not self._runner.stopped and not self._runner.forked:
+            self._runner.call(self._inner.__aexit__, None)
+            self._runner.stop()
 
     def _each(self, start: Callable[[], AsyncIterator[R]], timeout: float | None) -> Iterator[R]:
-        stream = self._thread.call(start, None)  # now, and not at the first `next`
-
-        def items() -> Iterator[R]:
-            try:
-                while True:
-                    yield self._thread.call(stream.__anext__, timeout)
-            except (StopAsyncIteration, TimeoutError):
-                return
-
-        return items()
+        stream = self._runner.call(start, None)  # now, and not at the first `next`
+        return BlockingStream(stream, self._runner, timeout)
 
 
 class BlockingTrader(_Connected[Trader]):
@@ -198,12 +162,14 @@ class BlockingTrader(_Connected[Trader]):
     @property
     def orders(self) -> dict[int, BlockingOrder]:
         """The open orders, by id."""
+        self._runner.check_process()
         orders = self._inner.orders.copy()
-        return {key: BlockingOrder(order, self._thread) for key, order in orders.items()}
+        return {key: BlockingOrder(order, self._runner) for key, order in orders.items()}
 
     @property
     def floor_orders(self) -> dict[int, FloorOrder]:
         """For a broker, the orders that wait on the floor, by ticket."""
+        self._runner.check_process()
         return self._inner.floor_orders.copy()
 
     @property
@@ -212,7 +178,7 @@ class BlockingTrader(_Connected[Trader]):
         return self._inner.past_fills
 
     def fills(self, timeout: float | None = None) -> Iterator[Fill]:
-        """Like every stream here, it ends if nothing comes for `timeout` seconds."""
+        """Like every stream here, it stops if nothing comes for `timeout` seconds."""
         return self._each(self._inner.fills, timeout)
 
     def updates(self, timeout: float | None = None) -> Iterator[Update]:
@@ -250,10 +216,11 @@ class BlockingSubscriber(_Connected[Subscriber]):
     depth = _blocking(Subscriber.depth)
     orders = _blocking(Subscriber.orders)
     requests = _blocking(Subscriber.requests)
+    sync = _blocking(Subscriber.sync)
 
     def changed(self, timeout: float | None = None) -> None:
         """Wait for the next change to the books. Raises TimeoutError."""
-        self._thread.call(self._inner.changed, timeout)
+        self._runner.call(self._inner.changed, timeout)
 
     def trades(self, timeout: float | None = None) -> Iterator[Trade]:
         """Every trade from this call on, until none comes for `timeout` seconds."""

@@ -122,13 +122,9 @@ class Order:
 
     async def fill(self) -> Fill:
         """The next fill that this method has not yet given. Raises OrderEnded if none can come."""
-        while self._fills_given == len(self.fills):
-            if self.status != "open":
-                cause = f" ({self.cause})" if self.cause else ""
-                raise OrderEnded(f"order {self.id} is {self.status}" + cause)
-            await self._change()
-        self._fills_given += 1
-        return self.fills[self._fills_given - 1]
+        while (fill := self._take_fill()) is None:
+            await self._wait_for_fill()
+        return fill
 
     async def done(self) -> list[Fill]:
         """Wait until nothing is open, and give all the fills."""
@@ -143,6 +139,19 @@ class Order:
     async def replace(self, quantity: int, price: Price) -> None:
         """Give a new total quantity, counting what has filled, and a new price."""
         await self._trader.replace(self.id, quantity, price)
+
+    async def _wait_for_fill(self) -> None:
+        while self._fills_given == len(self.fills):
+            if self.status != "open":
+                cause = f" ({self.cause})" if self.cause else ""
+                raise OrderEnded(f"order {self.id} is {self.status}" + cause)
+            await self._change()
+
+    def _take_fill(self) -> Fill | None:
+        if self._fills_given == len(self.fills):
+            return None
+        self._fills_given += 1
+        return self.fills[self._fills_given - 1]
 
     async def _change(self) -> None:
         self._trader._check_alive()

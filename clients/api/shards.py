@@ -1,20 +1,21 @@
 """One market on several servers. No strategy spans two classes, so each call goes to one shard."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import AsyncExitStack
 from typing import Generic, Self, TypeVar, Unpack
 
-from spreadbook.protocol.notation import parse_instrument
+from spreadbook.protocol.notation import Written, parse_instrument
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Capacity, Side
 
+from .arguments import Quotes, SizeAndPrice, quote_commands
 from .floor import Request
 from .orders import Fill, Order, Price
 from .streams import Stream
 from .subscriber import Subscriber
-from .trader import BuysAndSells, OrderOptions, SizeAndPrice, Trader, Update
+from .trader import BuysAndSells, OrderOptions, Trader, Update
 from .views import Depth, Market, RestingOrder, Trade
 
 T = TypeVar("T")
@@ -61,7 +62,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
         self,
         side: Side,
         quantity: int,
-        instrument: str,
+        instrument: Written,
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
@@ -74,7 +75,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
         self,
         side: Side,
         quantity: int,
-        instrument: str,
+        instrument: Written,
         price: Price,
         *,
         capacity: Capacity = "member",
@@ -85,20 +86,19 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
             lambda shard: shard.cross(side, quantity, instrument, price, capacity=capacity),
         )
 
-    async def request_market(self, quantity: int, instrument: str) -> Request:
+    async def request_market(self, quantity: int, instrument: Written) -> Request:
         """As `Trader.request_market`, on the instrument's shard."""
         return await self._route(
             instrument, lambda shard: shard.request_market(quantity, instrument)
         )
 
-    async def quote(
-        self, quotes: Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
-    ) -> dict[str, Refusal]:
+    async def quote(self, quotes: Quotes) -> dict[str, Refusal]:
         """As `Trader.quote`, with each entry sent to its own shard."""
+        quote_commands(quotes)  # so that an error in any entry has sent none to any shard
         by_root: dict[str, dict[str, tuple[SizeAndPrice, SizeAndPrice]]] = {}
         for symbol, sides in quotes.items():
             by_root.setdefault(parse_option(symbol).root, {})[symbol] = sides
-        refusals = await asyncio.gather(*(self._quote(*each) for each in by_root.items()))
+        refusals = await _all(self._quote(*each) for each in by_root.items())
         return {symbol: refusal for refused in refusals for symbol, refusal in refused.items()}
 
     async def cancel_all(
@@ -111,32 +111,32 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
     ) -> None:
         """As `Trader.cancel_all`, on the class's shard or on all."""
         shards = [self.shard(underlying)] if underlying else self.shards
-        await asyncio.gather(
-            *(each.cancel_all(underlying, side, orders=orders, quotes=quotes) for each in shards)
+        await _all(
+            each.cancel_all(underlying, side, orders=orders, quotes=quotes) for each in shards
         )
 
     async def kill(self) -> None:
         """Use your kill switch on every shard."""
-        await asyncio.gather(*(shard.kill() for shard in self.shards))
+        await _all(shard.kill() for shard in self.shards)
 
     async def sync(self) -> None:
         """Wait until every shard's earlier reports have been applied."""
-        await asyncio.gather(*(shard.sync() for shard in self.shards))
+        await _all(shard.sync() for shard in self.shards)
 
     def fills(self) -> AsyncIterator[Fill]:
         """Every shard's fills from this call on."""
-        return Stream(*(shard._fills for shard in self.shards))
+        return Stream(*(shard._ledger.fills for shard in self.shards))
 
     def updates(self) -> AsyncIterator[Update]:
         """Every shard's updates from this call on."""
-        return Stream(*(shard._updates for shard in self.shards))
+        return Stream(*(shard._ledger.updates for shard in self.shards))
 
     def _listing(self, root: str) -> list[Trader]:
         if root in self._found:
             return [self._found[root]]
         return [shard for shard in self.shards if root in shard._session.classes][:1]
 
-    async def _route(self, instrument: str, call: Callable[[Trader], Awaitable[T]]) -> T:
+    async def _route(self, instrument: Written, call: Callable[[Trader], Awaitable[T]]) -> T:
         """A root may not be its class's name, or may be newly listed. Then each shard is asked."""
         root = _root(instrument)
         *others, last = self._listing(root) or self.shards
@@ -148,9 +148,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
                     raise
         return self._note(root, last, await call(last))
 
-    async def _quote(
-        self, root: str, quotes: dict[str, tuple[SizeAndPrice, SizeAndPrice]]
-    ) -> dict[str, Refusal]:
+    async def _quote(self, root: str, quotes: Quotes) -> dict[str, Refusal]:
         refused: dict[str, Refusal] = {}
         for shard in self._listing(root) or self.shards:
             refused = await shard.quote(quotes)
@@ -166,7 +164,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
 class ShardedSubscriber(_Sharded[Subscriber]):
     """The books of every shard. Each shard's are whole, but no moment is common to two."""
 
-    def shard(self, instrument: str) -> Subscriber:
+    def shard(self, instrument: Written) -> Subscriber:
         """The subscriber whose shard lists the instrument."""
         symbol = _first_option(instrument)
         for shard in self.shards:
@@ -186,25 +184,29 @@ class ShardedSubscriber(_Sharded[Subscriber]):
         """The classes that are halted, on any shard."""
         return sorted(name for shard in self.shards for name in shard.halted())
 
-    def name(self, strategy: str) -> str:
+    def name(self, strategy: Written) -> str:
         """As `Subscriber.name`."""
         return self.shard(strategy).name(strategy)
 
-    def leg_market(self, instrument: str) -> Market:
+    def leg_market(self, instrument: Written) -> Market:
         """As `Subscriber.leg_market`."""
         return self.shard(instrument).leg_market(instrument)
 
-    def depth(self, instrument: str) -> Depth:
+    def depth(self, instrument: Written) -> Depth:
         """As `Subscriber.depth`."""
         return self.shard(instrument).depth(instrument)
 
-    def orders(self, strategy: str) -> list[RestingOrder]:
+    def orders(self, strategy: Written) -> list[RestingOrder]:
         """As `Subscriber.orders`."""
         return self.shard(strategy).orders(strategy)
 
     def trades(self) -> AsyncIterator[Trade]:
         """Every shard's trades from this call on."""
         return Stream(*(shard._trades for shard in self.shards))
+
+    async def sync(self) -> None:
+        """As `Subscriber.sync`, on every shard."""
+        await _all(shard.sync() for shard in self.shards)
 
     async def changed(self) -> None:
         """Wait for the next change to any shard's books."""
@@ -217,12 +219,22 @@ class ShardedSubscriber(_Sharded[Subscriber]):
         await asyncio.gather(*done)
 
 
-def _first_option(instrument: str) -> str:
+async def _all(calls: Iterable[Awaitable[T]]) -> list[T]:
+    """An error is raised only once every call has ended, so none is left to be sent later."""
+    results = []
+    for outcome in await asyncio.gather(*calls, return_exceptions=True):
+        if isinstance(outcome, BaseException):
+            raise outcome
+        results.append(outcome)
+    return results
+
+
+def _first_option(instrument: Written) -> str:
     legs = parse_instrument(instrument)
     symbols = [legs] if isinstance(legs, str) else [symbol for symbol, _ in legs]
     return next(filter(is_option, symbols), symbols[0])
 
 
-def _root(instrument: str) -> str:
+def _root(instrument: Written) -> str:
     symbol = _first_option(instrument)
     return parse_option(symbol).root if is_option(symbol) else symbol

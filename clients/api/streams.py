@@ -13,7 +13,7 @@ class Stream(Generic[T]):
 
     def __init__(self, *sources: "Broadcast[T]") -> None:
         self._sources = sources
-        self._items: deque[T] = deque()
+        self.unread: deque[T] = deque()
         self._changed = asyncio.Event()
         for source in sources:
             source._streams.add(self)
@@ -22,13 +22,18 @@ class Stream(Generic[T]):
         return self
 
     async def __anext__(self) -> T:
-        while not self._items:
+        if not self.unread:
+            await self.wait()
+        return self.unread.popleft()
+
+    async def wait(self) -> None:
+        """Wait until something is unread. Raises whatever has ended the stream."""
+        while not self.unread:
             for source in self._sources:
                 if source.ended:
                     raise source.error or StopAsyncIteration
             self._changed.clear()
             await self._changed.wait()
-        return self._items.popleft()
 
 
 class Broadcast(Generic[T]):
@@ -45,7 +50,7 @@ class Broadcast(Generic[T]):
 
     def send(self, item: T) -> None:
         for stream in self._streams:
-            stream._items.append(item)
+            stream.unread.append(item)
             stream._changed.set()
 
     def end(self, error: Exception | None) -> None:

@@ -8,7 +8,7 @@ from typing import Self
 
 from spreadbook.protocol import feed
 from spreadbook.protocol.folder import VIEWER, Listener
-from spreadbook.protocol.notation import format_instrument, parse_instrument
+from spreadbook.protocol.notation import Written, format_instrument, parse_instrument
 from spreadbook.protocol.prices import to_decimal
 from spreadbook.protocol.terms import Legs
 
@@ -80,22 +80,22 @@ class Subscriber:
         """The classes that are halted."""
         return sorted(self._books.halted)
 
-    def name(self, strategy: str) -> str:
+    def name(self, strategy: Written) -> str:
         """What the rules call a strategy, such as "butterfly"."""
         return self._books.form(_legs(strategy)).name
 
-    def leg_market(self, instrument: str) -> Market:
+    def leg_market(self, instrument: Written) -> Market:
         """The best bid and offer that the single-series books make, for any series or strategy."""
         legs = parse_instrument(instrument)
         bid, offer = self._books.leg_market(legs, "buy"), self._books.leg_market(legs, "sell")
         return Market(_level(*bid) if bid else None, _level(*offer) if offer else None)
 
-    def depth(self, instrument: str) -> Depth:
+    def depth(self, instrument: Written) -> Depth:
         """A series' price levels, or those of a strategy's complex book."""
         bids, offers = self._books.depth(parse_instrument(instrument))
         return Depth([_level(*each) for each in bids], [_level(*each) for each in offers])
 
-    def orders(self, strategy: str) -> list[RestingOrder]:
+    def orders(self, strategy: Written) -> list[RestingOrder]:
         """A strategy's complex book, order by order, AON included."""
         return [
             RestingOrder(o.ref, o.side, o.open, to_decimal(o.price), o.customer, o.aon)
@@ -117,6 +117,10 @@ class Subscriber:
     def events(self) -> AsyncIterator[feed.FeedEvent]:
         """The wire's own events from this call on. Call it before entering to see the snapshot."""
         return self._events.stream()
+
+    async def sync(self) -> None:
+        """Wait until the books show all that the server has applied, such as your own order."""
+        await self._feed.sync()
 
     async def changed(self) -> None:
         """Wait for the next change to the books."""
@@ -172,6 +176,6 @@ def _request(running: RunningRequest) -> MarketRequest:
     return MarketRequest(*terms, named.ends_at, named.side, to_decimal(named.price), named.open)
 
 
-def _legs(strategy: str) -> Legs:
+def _legs(strategy: Written) -> Legs:
     legs = parse_instrument(strategy)
     return ((legs, 1),) if isinstance(legs, str) else legs

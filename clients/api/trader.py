@@ -2,31 +2,27 @@
 
 import ssl
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from typing import Self, TypedDict, Unpack
-from weakref import WeakValueDictionary
 
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.codec import checked
-from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
-from spreadbook.protocol.notation import parse_instrument
-from spreadbook.protocol.prices import parse_price, to_decimal
+from spreadbook.protocol.notation import Written, parse_instrument
+from spreadbook.protocol.prices import parse_price
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.settings import parse_duration
-from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Capacity, Side, Stp, TimeInForce
 
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from ..connection.session import Session
+from .arguments import Quotes, SizeAndPrice, quote_commands, size_and_price
 from .floor import FloorOrder, Request
-from .orders import Cancellation, Fill, Order, Price, QuotesPulled
-from .streams import Broadcast
+from .ledger import Ledger, Update
+from .orders import Fill, Order, Price
 
-SizeAndPrice = tuple[int, Price] | None
-Update = Fill | Cancellation | FloorOrder | QuotesPulled
+__all__ = ["BuysAndSells", "OrderOptions", "SizeAndPrice", "Trader", "Update"]
 
 
 class OrderOptions(TypedDict, total=False):
@@ -39,13 +35,21 @@ class OrderOptions(TypedDict, total=False):
 
 class BuysAndSells(ABC):
     async def buy(
-        self, quantity: int, instrument: str, price: Price | None, **options: Unpack[OrderOptions]
+        self,
+        quantity: int,
+        instrument: Written,
+        price: Price | None,
+        **options: Unpack[OrderOptions],
     ) -> Order:
         """Buy a series, or a strategy such as "+A -2*B". A price of None is a market order."""
         return await self.order("buy", quantity, instrument, price, **options)
 
     async def sell(
-        self, quantity: int, instrument: str, price: Price | None, **options: Unpack[OrderOptions]
+        self,
+        quantity: int,
+        instrument: Written,
+        price: Price | None,
+        **options: Unpack[OrderOptions],
     ) -> Order:
         """Sell a series or a strategy. A strategy's price is its net, as for `buy`."""
         return await self.order("sell", quantity, instrument, price, **options)
@@ -55,7 +59,7 @@ class BuysAndSells(ABC):
         self,
         side: Side,
         quantity: int,
-        instrument: str,
+        instrument: Written,
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order: ...
@@ -77,16 +81,12 @@ class Trader(BuysAndSells):
         tls: ssl.SSLContext | None = None,
         replay: bool = False,
     ) -> None:
-        self.orders: dict[int, Order] = {}  # the open ones
-        self.floor_orders: dict[int, FloorOrder] = {}  # by ticket; only brokers hear of them
+        self._ledger = ledger = Ledger(self)
+        self.orders: dict[int, Order] = ledger.orders  # the open ones
+        self.floor_orders: dict[int, FloorOrder] = ledger.floor_orders  # by ticket, for brokers
         self.past_fills: list[Fill] = []  # those that a replay brought, before it was logged in
-        self._requests: WeakValueDictionary[int, Request] = WeakValueDictionary()
-        self._session = Session(address, user, password, self._receive, tls=tls, replay=replay)
+        self._session = Session(address, user, password, ledger.receive, tls=tls, replay=replay)
         self._session.on_end = self._ended
-        self._fills: Broadcast[Fill] = Broadcast()
-        self._updates: Broadcast[Update] = Broadcast()
-        self._placed: dict[int, Order | None] = {}  # by the number of a command being awaited
-        self._refused: dict[int, dict[str, Refusal]] = {}  # likewise
 
     @classmethod
     def from_folder(cls, folder: str | Path, user: str, *, replay: bool = False) -> Self:
@@ -95,9 +95,9 @@ class Trader(BuysAndSells):
         return cls(found.addresses(), user, found.password(user), tls=found.tls(), replay=replay)
 
     async def __aenter__(self) -> Self:
-        replayed = self._fills.stream()
+        replayed = self._ledger.fills.stream()
         await self._session.connect()
-        self.past_fills = list(replayed._items)
+        self.past_fills = list(replayed.unread)
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -112,7 +112,7 @@ class Trader(BuysAndSells):
         self,
         side: Side,
         quantity: int,
-        instrument: str,
+        instrument: Written,
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
@@ -133,22 +133,16 @@ class Trader(BuysAndSells):
         """Give an order a new total quantity, counting what has filled, and a new price."""
         await self._ask(commands.Replace(0, order_id, quantity, parse_price(price)))
 
-    async def quote(
-        self, quotes: Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
-    ) -> dict[str, Refusal]:
+    async def quote(self, quotes: Quotes) -> dict[str, Refusal]:
         """Set bids and offers, as {symbol: ((10, "2.20"), None)}. Gives the entries refused."""
-        entries = [
-            commands.QuoteEntry(parse_option(symbol).symbol, *_on_wire(bid), *_on_wire(offer))
-            for symbol, (bid, offer) in quotes.items()
-        ]
         refused: dict[str, Refusal] = {}
-        for start in range(0, len(entries), MAX_QUOTE_ENTRIES):
-            number = self._session.last_number + 1
-            self._refused[number] = refused
+        for command in quote_commands(quotes):
+            answer = self._session.ask(command)
+            self._ledger.refused[command.number] = refused
             try:
-                await self._ask(commands.Quote(0, entries[start : start + MAX_QUOTE_ENTRIES]))
+                _unless_rejected(await answer)
             finally:
-                del self._refused[number]
+                del self._ledger.refused[command.number]
         return refused
 
     async def cancel_all(
@@ -180,7 +174,7 @@ class Trader(BuysAndSells):
         self,
         side: Side,
         quantity: int,
-        instrument: str,
+        instrument: Written,
         price: Price,
         *,
         capacity: Capacity = "member",
@@ -190,10 +184,10 @@ class Trader(BuysAndSells):
         order_id = self._session.new_order_id()
         return await self._place(commands.Cross(0, order_id, legs, side, quantity, limit, capacity))
 
-    async def request_market(self, quantity: int, instrument: str) -> Request:
+    async def request_market(self, quantity: int, instrument: Written) -> Request:
         """As a broker, ask the crowd for a bid and an offer."""
         legs, order_id = parse_instrument(instrument), self._session.new_order_id()
-        request = self._requests[order_id] = Request(self, order_id)
+        request = self._ledger.requests[order_id] = Request(self, order_id)
         answer = await self._ask(commands.RequestMarket(0, order_id, legs, quantity))
         assert isinstance(answer, reports.Requested)
         request.ref = answer.ref
@@ -205,7 +199,7 @@ class Trader(BuysAndSells):
 
     async def respond(self, ref: int, bid: SizeAndPrice, offer: SizeAndPrice) -> None:
         """Answer a request that the feed has announced, as its broker wrote the strategy."""
-        await self._ask(commands.Respond(0, ref, *_on_wire(bid), *_on_wire(offer)))
+        await self._ask(commands.Respond(0, ref, *size_and_price(bid), *size_and_price(offer)))
 
     async def join(self, ref: int, quantity: int) -> None:
         """Take part in a facilitation whose price has been named."""
@@ -217,86 +211,36 @@ class Trader(BuysAndSells):
 
     def fills(self) -> AsyncIterator[Fill]:
         """Every fill from this call on, those of quotes included."""
-        return self._fills.stream()
+        return self._ledger.fills.stream()
 
     def updates(self) -> AsyncIterator[Update]:
         """Everything from this call on that was not simply the answer to a command."""
-        return self._updates.stream()
+        return self._ledger.updates.stream()
 
     async def _ask(self, command: commands.Numbered) -> reports.Answer:
         # Checked here, because the server answers a wrong type by closing the connection.
-        answer = await self._session.ask(checked(command))
-        if isinstance(answer, reports.Rejected):
-            raise Refusal(answer.reason, answer.text)
-        return answer
+        return _unless_rejected(await self._session.ask(checked(command)))
 
     async def _place(self, command: commands.Numbered) -> Order:
-        number = self._session.last_number + 1
-        self._placed[number] = None
+        command = checked(command)
+        answer = self._session.ask(command)
+        self._ledger.placed[command.number] = None
         try:
-            await self._ask(command)
+            _unless_rejected(await answer)
         finally:
-            order = self._placed.pop(number)
+            order = self._ledger.placed.pop(command.number)
         assert order is not None
         return order
 
-    def _receive(self, report: reports.Report) -> None:
-        match report:
-            case reports.Accepted():
-                order = self.orders[report.order_id] = Order(self, report)
-                if report.number in self._placed:
-                    self._placed[report.number] = order
-            case reports.Filled() | reports.ComplexFilled():
-                fill = Fill.of(report)
-                self._fills.send(fill)
-                self._happened(fill)
-            case reports.Cancelled():
-                self._happened(
-                    Cancellation(report.order_id, report.origin, report.quantity, report.cause)
-                )
-            case reports.Replaced() if report.order_id in self.orders:
-                self.orders[report.order_id]._update(report)
-            case reports.EntryRejected() if report.number in self._refused:
-                self._refused[report.number][report.symbol] = Refusal(report.reason, report.text)
-            case reports.Copied():
-                self._fills.send(fill := Fill.of(report.fill, report.participant))
-                self._updates.send(fill)
-            case reports.Pulled(_, underlying, cause, side, symbol):
-                self._updates.send(QuotesPulled(underlying, cause, side, symbol))
-            case _:
-                self._receive_from_floor(report)
-
-    def _receive_from_floor(self, report: reports.Report) -> None:
-        match report:
-            case reports.Responded() if request := self._requests.get(report.order_id):
-                request._update(report)
-            case reports.FloorOrder():
-                self.floor_orders[report.ticket] = FloorOrder.of(report)
-                self._updates.send(self.floor_orders[report.ticket])
-            case reports.FloorChanged() if order := self.floor_orders.pop(report.ticket, None):
-                order = replace(order, open=report.open, price=to_decimal(report.price))
-                if order.open:
-                    self.floor_orders[order.ticket] = order
-                self._updates.send(order)
-
-    def _happened(self, update: Fill | Cancellation) -> None:
-        order = self.orders.get(update.order_id) if update.origin == "order" else None
-        if order is not None:
-            order._update(update)
-            if not order.open:
-                del self.orders[order.id]
-        self._updates.send(update)
-
     def _ended(self) -> None:
-        self._fills.end(self._session.error)
-        self._updates.end(self._session.error)
-        for order in self.orders.values():
-            order._changed.set()
+        self._ledger.end(self._session.error)
 
     def _check_alive(self) -> None:
-        if self._fills.ended:
+        if self._ledger.fills.ended:
             raise self._session.error or ConnectionFailed("this trader has been closed")
 
 
-def _on_wire(side: SizeAndPrice) -> tuple[int, int | None]:
-    return (0, None) if side is None else (side[0], parse_price(side[1]))
+def _unless_rejected(answer: reports.Answer) -> reports.Answer:
+    if isinstance(answer, reports.Rejected):
+        raise Refusal(answer.reason, answer.text)
+    return answer

@@ -68,13 +68,15 @@ class Books:
         elif type(event) is feed.OrderAdded:
             self.orders[event.ref] = self.strategies[event.strategy].orders[event.ref] = event
         elif type(event) is feed.OrderChanged:
-            self._change_order(self.orders[event.ref], event.open)
+            if order := self.orders.get(event.ref):  # unless it was added by a skipped event
+                self._change_order(order, event.open)
         elif type(event) is feed.MarketRequested:
             self.requests[event.ref] = RunningRequest(event)
         elif type(event) is feed.PriceNamed:
-            self.requests[event.ref].named = event
+            if request := self.requests.get(event.ref):
+                request.named = event
         elif type(event) is feed.RequestEnded:
-            del self.requests[event.ref]
+            self.requests.pop(event.ref, None)
         else:
             self._apply_definition(event)
 

@@ -1,21 +1,21 @@
 """Order entry in the wire's own terms, with each command and each report taking effect once.
 
 A command is kept until its answer comes. After a reconnect the session asks for the first report
-that it has not seen and sends the kept commands again; the server drops those it already has.
+that it has not seen, and sends again the commands that the server lacks and somebody still wants.
+It ends if it finds that another program has traded under its name; `outbox.py` says how it knows.
 """
 
 import asyncio
 import ssl
-from collections import deque
 from collections.abc import Callable, Sequence
 
-from spreadbook.protocol.codec import decode_report, decode_welcome, encode
+from spreadbook.protocol.codec import decode_welcome
 from spreadbook.protocol.commands import Numbered
-from spreadbook.protocol.framing import UNSEQUENCED, packet
-from spreadbook.protocol.limits import MAX_FRAME_BYTES
 from spreadbook.protocol.reports import Answer, Report
+from spreadbook.protocol.tolerant import read_report
 
 from .errors import ConnectionFailed
+from .outbox import Outbox
 from .soup import Connection
 
 
@@ -32,22 +32,24 @@ class Session(Connection):
     ) -> None:
         super().__init__(addresses, user, password, tls)
         self.next_report = 1 if replay else 0
-        self.last_number = 0
+        self.outbox = Outbox()
         self.last_order_id = 0
         self.classes: list[str] = []
         self.on_end: Callable[[], None] = lambda: None
         self._on_report = on_report
         self._welcomed = False  # ever
-        self._sending = False  # on this connection
+        self._resumes_after: int | None = None  # the server's last number, on this connection
+        self._flush_is_due = False
         self._caught_up_at = 0
         self._closed = False
-        self._unanswered: deque[tuple[int, bytes]] = deque()
-        self._unsent: list[bytes] = []
-        self._answers: dict[int, asyncio.Future[Answer]] = {}
+
+    @property
+    def last_number(self) -> int:
+        return self.outbox.last_number
 
     @property
     def unanswered(self) -> int:
-        return len(self._unanswered)
+        return len(self.outbox)
 
     def new_order_id(self) -> int:
         self.last_order_id += 1
@@ -55,24 +57,14 @@ class Session(Connection):
 
     def send(self, command: Numbered) -> int:
         """Give the command its number and send it, now or once the line is back."""
-        if self._closed or not self._welcomed:
-            raise self.error or ConnectionFailed("this client is not logged in")
-        number = command.number = self.last_number + 1
-        payload = encode(command)
-        if len(payload) >= MAX_FRAME_BYTES:
-            raise ValueError(f"a message holds under {MAX_FRAME_BYTES} bytes, not {len(payload)}")
-        self.last_number = number
-        frame = packet(UNSEQUENCED, payload)
-        self._unanswered.append((number, frame))
-        if self._sending:
-            if not self._unsent:
-                asyncio.get_running_loop().call_soon(self._flush)
-            self._unsent.append(frame)
-        return number
+        return self._add(command, None)
 
-    def ask(self, command: Numbered) -> "asyncio.Future[Answer]":
-        number = self.send(command)
-        answer = self._answers[number] = asyncio.get_running_loop().create_future()
+    def ask(self, command: Numbered) -> asyncio.Future[Answer]:
+        """As `send`. If the future is cancelled before the command has gone, it never goes."""
+        answer = asyncio.get_running_loop().create_future()
+        number = self._add(command, answer)
+        if self._resumes_after is None:  # so that a long outage does not pile them up
+            answer.add_done_callback(lambda _: self.outbox.discard(number))
         return answer
 
     async def close(self) -> None:
@@ -93,23 +85,25 @@ class Session(Connection):
     def unsequenced(self, payload: bytes) -> None:
         welcome = decode_welcome(payload)
         if not self._welcomed:
-            self.last_number, self.last_order_id = welcome.last_number, welcome.last_order_id
-        elif welcome.last_number > self.last_number:
-            raise ConnectionFailed(f"another program has been trading as {self.user}")
+            self.outbox.start_after(welcome.last_number)
+            self.last_order_id = welcome.last_order_id
+        elif not self.outbox.resume_after(welcome.last_number):
+            raise self._not_alone()
         self.classes = welcome.classes
         self._caught_up_at = welcome.last_report
-        self._welcomed = self._sending = True
-        self._unsent = [frame for _, frame in self._unanswered]
+        self._resumes_after = welcome.last_number
+        self._welcomed = True
         self._flush()
         self._check_caught_up()
 
     def sequenced(self, payloads: list[bytes]) -> None:
-        for payload in payloads:
-            report = decode_report(payload)
+        was_catching_up = not self._may_write
+        for report in map(read_report, payloads):
             self.next_report += 1
-            self._on_report(report)
-            if isinstance(report, Answer):
-                self._answered(report)
+            if report is not None:
+                self._receive(report)
+        if was_catching_up:
+            self._flush()
         self._check_caught_up()
 
     def heartbeat(self) -> None:
@@ -117,30 +111,42 @@ class Session(Connection):
             raise ConnectionFailed("that is the feed's port; order entry is on the one below it")
 
     def interrupted(self) -> None:
-        self._sending = False
-        self._unsent.clear()
+        self._resumes_after = None
 
     def ended(self) -> None:
         self._closed = True
-        for answer in self._answers.values():
-            if not answer.done():
-                answer.set_exception(self.error or ConnectionFailed("closed before an answer came"))
-        self._answers.clear()
+        self.outbox.fail(self.error or ConnectionFailed("closed before an answer came"))
         self.on_end()
 
-    def _answered(self, answer: Answer) -> None:
-        number = answer.number
-        if self._unanswered and self._unanswered[0][0] == number:
-            self._unanswered.popleft()
-            waiting = self._answers.pop(number, None)
-            if waiting is not None and not waiting.done():
-                waiting.set_result(answer)
+    @property
+    def _may_write(self) -> bool:
+        """Not before the answers have shown that all the commands which the server has are ours."""
+        return self._resumes_after is not None and self.outbox.last_answered >= self._resumes_after
+
+    def _add(self, command: Numbered, answer: asyncio.Future[Answer] | None) -> int:
+        if self._closed or not self._welcomed:
+            raise self.error or ConnectionFailed("this client is not logged in")
+        number = self.outbox.add(command, answer)
+        if not self._flush_is_due:
+            self._flush_is_due = True
+            asyncio.get_running_loop().call_soon(self._flush)
+        return number
+
+    def _receive(self, report: Report) -> None:
+        if isinstance(report, Answer) and self.outbox.is_foreign(report):
+            raise self._not_alone()
+        self._on_report(report)
+        if isinstance(report, Answer):
+            self.outbox.settle(report)
+
+    def _not_alone(self) -> ConnectionFailed:
+        return ConnectionFailed(f"another program has been trading as {self.user}")
 
     def _check_caught_up(self) -> None:
         if self.next_report > self._caught_up_at:
             self.ready()
 
     def _flush(self) -> None:
-        if self._unsent:
-            self.write(b"".join(self._unsent))
-            self._unsent.clear()
+        self._flush_is_due = False
+        if self._may_write and (frames := self.outbox.take_frames()):
+            self.write(frames)

@@ -1,7 +1,6 @@
 """The client's end of SoupBinTCP: it logs in, keeps the line alive, and comes back by itself."""
 
 import asyncio
-import os
 import ssl
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from spreadbook.protocol.codec import MALFORMED
 from spreadbook.protocol.framing import Framer, FramingError, packet
 from spreadbook.protocol.login import NOT_AUTHORISED, Login, decode_accepted
 
+from .addresses import describe, split_address, texts
 from .errors import ConnectionFailed, LoginRefused
 
 _RETRY_SECONDS: Final = (0.02, 0.25)  # at first, and at most
@@ -31,8 +31,10 @@ class Connection:
     def __init__(
         self, addresses: str | Sequence[str], user: str, password: str, tls: ssl.SSLContext | None
     ) -> None:
+        if not isinstance(user, str) or not isinstance(password, str):
+            raise TypeError("write the user and the password as strings")
         self.user = user
-        self.addresses = [addresses] if isinstance(addresses, str) else list(addresses)
+        self.addresses = texts(addresses, 'an address such as "127.0.0.1:7400"')
         self.session = ""
         self.reconnects = 0
         self.silence_seconds = framing.SILENCE_SECONDS
@@ -147,7 +149,7 @@ class Connection:
         raise _Unreachable(causes)
 
     async def _connect_to(self, address: str) -> None:
-        host, port = _split(address)
+        host, port = split_address(address)
         try:
             login = Login(self.user, self._password, self.session, self.next_sequence()).encode()
         except ValueError as error:
@@ -161,7 +163,7 @@ class Connection:
                 f"the certificate of {address} is not trusted: {error.verify_message}"
             ) from None
         except OSError as error:
-            raise Interrupted(_describe(error)) from None
+            raise Interrupted(describe(error)) from None
         try:
             await socket.until_ready()
         except BaseException:
@@ -282,18 +284,3 @@ class _Socket(asyncio.Protocol):
         elif now - self._spoke_at >= framing.HEARTBEAT_SECONDS / 2:
             self.write(packet(framing.CLIENT_HEARTBEAT))
         self.loop.call_later(framing.HEARTBEAT_SECONDS / 2, self._keep_alive)
-
-
-def _split(address: str) -> tuple[str, int]:
-    host, _, port = address.rpartition(":")
-    if not host or not port.isdecimal() or int(port) > 65_535:
-        raise ConnectionFailed(f"{address!r} is not an address such as 127.0.0.1:7400")
-    return host.strip("[]"), int(port)
-
-
-def _describe(error: OSError) -> str:
-    if isinstance(error, ssl.SSLError):
-        return "it does not speak TLS"
-    if (error.errno or 0) > 0:
-        return os.strerror(error.errno or 0)
-    return str(error) or "no answer"

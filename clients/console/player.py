@@ -77,8 +77,8 @@ class Player:
             await asyncio.wait_for(session.ask(self.names.command(send)), _PATIENCE_SECONDS)
         except TimeoutError:
             raise ConnectionFailed(
-                "the exchange does not answer; check that `spreadbook serve` is running, "
-                "and this line will be sent when it is back"
+                "the exchange does not answer; check that `spreadbook serve` is running. "
+                "This line takes effect only if the exchange already has it"
             ) from None
 
     def _is_listed(self, command: commands.Command) -> bool:

@@ -1,6 +1,6 @@
-"""A feed connection: one subscription in, market data out."""
+"""A feed connection: one subscription and any syncs in, market data out."""
 
-from spreadbook.protocol.codec import MALFORMED, decode_subscribe
+from spreadbook.protocol.codec import MALFORMED, decode_subscribe, decode_sync
 from spreadbook.protocol.login import Login, encode_accepted
 from spreadbook.protocol.reasons import quoted
 
@@ -17,10 +17,24 @@ class FeedLink(SoupLink):
         self.write(encode_accepted(self.services.session, 1))
 
     def receive(self, payloads: list[bytes]) -> None:
-        if self._classes is not None or len(payloads) > 1:
-            raise Malformed("a feed connection subscribes once")
+        for payload in payloads:
+            if self.closed:
+                return
+            if self._classes is None:
+                self._subscribe(payload)
+            else:
+                self._sync(payload)
+
+    def _sync(self, payload: bytes) -> None:
         try:
-            classes = frozenset(decode_subscribe(payloads[0]).classes)
+            decode_sync(payload)
+        except MALFORMED:
+            raise Malformed("a feed connection subscribes once, and may then only sync") from None
+        self.services.publisher.sync(self)
+
+    def _subscribe(self, payload: bytes) -> None:
+        try:
+            classes = frozenset(decode_subscribe(payload).classes)
         except MALFORMED as error:
             raise Malformed(str(error)[:200]) from None
         unlisted = classes - self.services.sequencer.venue.engine.core.listings.classes.keys()

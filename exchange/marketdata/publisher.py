@@ -17,6 +17,7 @@ from ..sequencing.sequencer import Sequencer
 
 _FEW_READERS: Final = 8
 _PAUSE_SECONDS_A_READER: Final = 0.000_1
+_SYNCED: Final = sequenced([Synced()])
 
 
 class Reader(Protocol):
@@ -33,6 +34,7 @@ class Publisher:
         self._groups: dict[frozenset[str], set[Reader]] = {}  # by classes; none means all
         self._snapshots: dict[str, tuple[int, bytes]] = {}  # by class, with its event count
         self._unsent: list[Stream] = []
+        self._syncing: list[Reader] = []  # each is owed a `Synced`, after what is unsent
         self._paused = False
         sequencer.listeners.append(self._publish)
 
@@ -42,7 +44,7 @@ class Publisher:
         self._sequencer.seal()
         listed = self._sequencer.venue.engine.core.listings.classes
         parts = [self._snapshot(name) for name in listed if not classes or name in classes]
-        snapshot = b"".join([*parts, sequenced([Synced()])])
+        snapshot = b"".join([*parts, _SYNCED])
 
         def start() -> None:
             if not reader.closed:
@@ -51,6 +53,16 @@ class Publisher:
                 reader.write_snapshot(snapshot)
 
         self._sequencer.when_durable(start)
+
+    def sync(self, reader: Reader) -> None:
+        """Send `Synced`, after the events of every command that has been applied so far."""
+
+        def answer() -> None:
+            self._syncing.append(reader)
+            if not self._paused:
+                self.flush()
+
+        self._sequencer.when_durable(answer)
 
     def unsubscribe(self, reader: Reader, classes: frozenset[str]) -> None:
         group = self._groups.get(classes, set())
@@ -65,6 +77,8 @@ class Publisher:
             if data:
                 for reader in list(readers):
                     reader.write(data)
+        while self._syncing:
+            self._syncing.pop().write(_SYNCED)
 
     def _snapshot(self, name: str) -> bytes:
         venue = self._sequencer.venue

@@ -85,6 +85,7 @@ GOLDEN = [
         "924a9ea358595aa87063782d323030359264cd01f464a26d6d01020391a3626f7804920506070809",
     ),
     (feed.SeriesListed(1, "A", "XYZ"), "944b01a141a358595a"),
+    (feed.Sync(), "9145"),
     (feed.SeriesDelisted(1), "924c01"),
     (feed.StrategyDefined(1, LEGS, "ratio"), "944d019292a1410192a142fea5726174696f"),
     (feed.StrategyDropped(1), "924e01"),
@@ -134,6 +135,7 @@ MESSAGES = {
     *get_args(feed.FeedEvent),
     reports.Welcome,
     feed.Subscribe,
+    feed.Sync,
 }
 PAGE = (PROJECT / "docs/protocol.md").read_text()
 

@@ -1,3 +1,7 @@
+import multiprocessing
+import signal
+import threading
+from contextlib import contextmanager
 from decimal import Decimal
 from inspect import isfunction
 
@@ -35,6 +39,51 @@ async def test_it_trades_without_await_even_inside_a_running_loop_as_in_a_notebo
     ann.close()
     with pytest.raises(ConnectionFailed, match="closed"):
         ann.sync()
+
+
+@contextmanager
+def interrupted():
+    """Ctrl-C comes while the body waits."""
+    arguments = threading.main_thread().ident, signal.SIGINT
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        threading.Timer(0.05, signal.pthread_kill, arguments).start()
+        yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_a_wait_that_is_cut_short_loses_nothing(spreadbook):
+    ann, bob, market = spreadbook.trader("ann"), spreadbook.trader("bob"), spreadbook.subscriber()
+    order, patient, hasty = ann.buy(55, A, "1.00"), ann.fills(), ann.fills(timeout=0)
+    with interrupted():
+        next(patient)
+    with interrupted():
+        order.fill()
+    for quantity in range(1, 11):
+        assert list(hasty) == []
+        bob.sell(quantity, A, "1.00")
+        assert next(patient).quantity == order.fill().quantity == quantity
+        ann.sync()
+        assert [fill.quantity for fill in hasty] == [quantity]
+    market.sync()
+    assert market.leg_market(A).bid is None
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_is_told_to_make_its_own_client_and_leaves_the_parents_alone(spreadbook):
+    ann = spreadbook.trader("ann")
+    order, fills = ann.buy(1, A, "1.00"), ann.fills()
+
+    def child():
+        for call in ann.sync, order.fill, fills.__next__, lambda: order.status:
+            with pytest.raises(ConnectionFailed, match="fork"):
+                call()
+        ann.close()
+
+    process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+    process.start()
+    process.join(60)
+    assert (process.exitcode, order.cancel()) == (0, 1)
 
 
 @pytest.mark.parametrize(
