@@ -9,7 +9,7 @@ RUN /opt/spreadbook/bin/pip install --quiet --no-cache-dir ".[all]"
 FROM python:3.12-slim
 RUN useradd --system --uid 10001 spreadbook && install -d -o spreadbook /data
 COPY --from=build /opt/spreadbook /opt/spreadbook
-COPY deploy/container-start /opt/spreadbook/bin/
+COPY deploy/container-start deploy/container-health /opt/spreadbook/bin/
 ENV PATH=/opt/spreadbook/bin:$PATH
 # Inside a container, loopback is out of reach. Publish the ports to the host's loopback instead.
 ENV SPREADBOOK_HOST=0.0.0.0

@@ -12,17 +12,17 @@ services:
     ports:
       - 127.0.0.1:7400-7403:7400-7403
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:7403/readyz')"]
+      test: [CMD, container-health, /data]
       interval: 5s
       start_period: 1m
 
   web:
-    build: ..
-    image: spreadbook
+    image: spreadbook  # built once, by exchange
+    pull_policy: never
     restart: unless-stopped
     command: [spreadbook, web, /data, --host, 0.0.0.0, --exchange, exchange]
     volumes:
-      - venue:/data:ro
+      - venue:/data:ro  # it reads the config and the credentials
     ports:
       - 127.0.0.1:7404:7404
     depends_on:
@@ -33,7 +33,9 @@ services:
     image: prom/prometheus:v2.53.0
     restart: unless-stopped
     volumes:
-      - ./prometheus:/etc/prometheus:ro
+      # File by file, so that the rest of what the image has there stays in view.
+      - ./prometheus/prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ./prometheus/alerts.yml:/etc/prometheus/alerts.yml:ro
       - history:/prometheus
     ports:
       - 127.0.0.1:9090:9090

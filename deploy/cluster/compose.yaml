@@ -8,12 +8,13 @@ x-nats: &nats
   command: [--config, /etc/nats.conf]
 
 x-server: &server
-  build: ../..
-  image: spreadbook
+  image: spreadbook  # built once, by init
+  pull_policy: never
   restart: unless-stopped
   stop_grace_period: 1m
   command: [spreadbook, serve, /data, --nats, "nats://nats1:4222,nats://nats2:4222,nats://nats3:4222"]
-  volumes: ["venue:/data:ro"]  # only the config; the journal is in NATS
+  # Writable for journal/in-nats, without which a lost stream would start a second exchange.
+  volumes: ["venue:/data"]
   depends_on:
     init: {condition: service_completed_successfully}
 

@@ -7,5 +7,6 @@ rule_files:
 
 scrape_configs:
   - job_name: spreadbook
+    # If the config has [tls], add `scheme: https`, and a `tls_config` with ca_file and server_name.
     static_configs:
       - targets: [exchange:7403]

@@ -1,11 +1,14 @@
 """The files in deploy/, held to the tools that will read them."""
 
+import asyncio
 import re
 import shutil
 import subprocess
+import sys
 from urllib.request import urlopen
 
 import pytest
+import trustme
 
 from spreadbook.exchange.bench.nats import nats_server
 from support.servers import COMMAND, PROJECT
@@ -51,6 +54,23 @@ def test_systemd_accepts_the_unit_and_rates_it_hardened(tmp_path):
 @pytest.mark.parametrize("path", sorted(DEPLOY.rglob("compose.yaml")), ids=lambda p: p.parent.name)
 def test_compose_accepts_the_file(path):
     assert complaints("docker-compose", "--file", path, "config") == ""
+
+
+@pytest.mark.parametrize("path", sorted(DEPLOY.rglob("compose.yaml")), ids=lambda p: p.parent.name)
+def test_compose_builds_the_image_once(path):
+    assert path.read_text().count(" build: ") == 1
+
+
+@pytest.mark.parametrize("tls", [False, True])
+async def test_the_health_check_passes_only_while_the_exchange_is_ready(venue, tls):
+    if tls:
+        certificate = trustme.CA().issue_cert("exchange.example")
+        certificate.private_key_and_cert_chain_pem.write_to_path(venue.folder / "both.pem")
+        venue.edit("[nats]\n", '[tls]\ncertificate = "both.pem"\nkey = "both.pem"\n[nats]\n')
+    check = sys.executable, DEPLOY / "container-health", venue.folder
+    async with venue.in_process():
+        assert await asyncio.to_thread(complaints, *check) == ""
+    assert "ConnectionRefusedError" in complaints(*check)
 
 
 def test_nats_accepts_the_clusters_config():

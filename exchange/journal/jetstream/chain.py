@@ -15,12 +15,12 @@ from nats.js.api import Header, RePublish, StreamConfig, StreamState
 from nats.js.errors import APIError, NotFoundError
 
 from ..records import JournalError, MustReload
-from .cluster import QUICK_SECONDS, REQUEST_SECONDS, Cluster, heed_cancellation
+from .cluster import Cluster, heed_cancellation
 from .entries import Entry, pack, unpack
 
 _WRONG_LAST_SEQUENCE: Final = 10071, 10164
 _BATCH: Final = {"batch": 500, "max_bytes": 2 << 20}
-_BATCH_SECONDS: Final = 0.15
+_BATCH_SHARE: Final = 3 / 8  # of the quick wait
 _DOUBT_SECONDS: Final = 10  # a node that is behind may deny a message for a while
 
 
@@ -37,9 +37,10 @@ class Chain:
             StreamConfig(self.name, subjects=[self._subject], allow_direct=True, republish=bell)
         )
 
-    async def ask_state(self, seconds: float = REQUEST_SECONDS) -> StreamState:
+    async def ask_state(self, seconds: float | None = None) -> StreamState:
         """Asks once. Only a stream with a leader answers."""
-        return (await self._cluster.client.jetstream(timeout=seconds).stream_info(self.name)).state
+        jetstream = self._cluster.client.jetstream(timeout=seconds or self._cluster.request_seconds)
+        return (await jetstream.stream_info(self.name)).state
 
     async def state(self) -> StreamState:
         return await self._cluster.persist(self.ask_state)
@@ -96,7 +97,7 @@ class Chain:
                     await self._read_batch(first, most, entries)
                     return entries
             with suppress(NotFoundError):
-                quick = self._cluster.client.jetstream(timeout=QUICK_SECONDS)
+                quick = self._cluster.client.jetstream(timeout=self._cluster.quick_seconds)
                 return entries or [
                     unpack(first, (await quick.get_msg(self.name, first)).data or b"")
                 ]
@@ -110,12 +111,13 @@ class Chain:
         It is sent until the outcome is known. No copy can be stored twice, as each names `after`.
         """
         message, jetstream = pack(entry), self._cluster.jetstream
+        seconds = self._cluster.quick_seconds
         doubted_at: list[float] = []
 
         async def attempt() -> bool:
             try:
                 headers = {Header.EXPECTED_LAST_SEQUENCE.value: str(after)}
-                await jetstream.publish(self._subject, message, QUICK_SECONDS, headers=headers)
+                await jetstream.publish(self._subject, message, seconds, headers=headers)
             except APIError as error:
                 if error.err_code not in _WRONG_LAST_SEQUENCE:
                     raise
@@ -136,7 +138,7 @@ class Chain:
             subject = f"$JS.API.DIRECT.GET.{self.name}"
             await client.publish(subject, msgspec.json.encode(request), replies.subject)
             while len(entries) < most:
-                message = await replies.next_msg(_BATCH_SECONDS)
+                message = await replies.next_msg(_BATCH_SHARE * self._cluster.quick_seconds)
                 headers = message.headers or {}
                 if headers.get(Header.STATUS) == "503":
                     raise NoAnswer

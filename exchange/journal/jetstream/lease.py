@@ -12,12 +12,11 @@ from nats.aio.msg import Msg
 from ..interface import Done
 from ..records import JournalError, MustReload, Record
 from .chain import Chain
-from .cluster import FAILURES, QUICK_SECONDS, Cluster
+from .cluster import FAILURES, Cluster
 from .entries import Assembler, Entry, Term, split
 
 _BEATS_A_LEASE: Final = 8
 _POLL_SECONDS: Final = 0.1
-_GRACE_SECONDS: Final = 2 * QUICK_SECONDS  # for a living leader to be heard, once NATS is back
 _CUT_OFF_SECONDS: Final = 3  # beyond the lease, which a NATS election seldom takes
 
 
@@ -104,7 +103,7 @@ class Lease:
         if monotonic() - self._heard_at < self._seconds / 4:
             return False
         try:
-            state = await self._chain.ask_state(QUICK_SECONDS)
+            state = await self._chain.ask_state(self._cluster.quick_seconds)
         except FAILURES:
             self._served_since = monotonic()
             return False
@@ -113,7 +112,8 @@ class Lease:
         if state.last_seq > self._sequence:
             return False
         now = self._reached_at = monotonic()
-        return now - self._heard_at >= self._seconds and now - self._served_since >= _GRACE_SECONDS
+        grace = 2 * self._cluster.quick_seconds  # for a living leader to be heard after an outage
+        return now - self._heard_at >= self._seconds and now - self._served_since >= grace
 
     async def _claim(self) -> bool:
         if await self._add(self._beat(Term.LEADING)):
