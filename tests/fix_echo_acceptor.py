@@ -57,16 +57,22 @@ class Echo(asyncio.Protocol):
                 else:
                     self.log_on(fields)
             except (Garbled, TooLong, NotALogon) as error:
-                if not (self.session and isinstance(error, Garbled)):
+                if not self.session:
                     self.hang_up(str(error))
+                elif isinstance(error, TooLong):
+                    if not error.number_is_to_come:
+                        self.session.refuse_too_long(error)
+                    return
 
     def log_on(self, fields):
-        self.parties, logon = read_logon(fields, "ISLD", self.now())
-        if self.parties.theirs != "TW44" or self.logged_on:
-            raise NotALogon("unknown, or logged on already")
+        logon = read_logon(fields, "ISLD", self.now())
+        self.parties = logon.parties
+        # With no password to prove who sent it, a faulty Logon is met with silence.
+        if logon.fault or self.parties.theirs != "TW44" or self.logged_on:
+            raise NotALogon("faulty, unknown, or logged on already")
         self.logged_on.add(self)
         self.session = Session(self, self.parties, 1, LAYOUTS | {"d": SECURITY_DEFINITION})
-        self.session.log_on(logon)
+        self.session.log_on(logon.message, len(self.sent) + 1)
 
     def tick(self):
         self.session.tick(self.clock(), self.heard_at, self.spoke_at)

@@ -131,6 +131,7 @@ class Tag(IntEnum):
     LegRefID = 654
     LegQty = 687
     NoUnderlyings = 711
+    NextExpectedMsgSeqNum = 789
     OrdStatusReqID = 790
     SelfMatchPrevention = 2964
     ResetProtection = 7001

@@ -4,16 +4,19 @@ Whatever the session sends, even a heartbeat, is numbered in the journal and com
 is durable. So no number is ever used for two messages, whenever the server dies.
 """
 
+import asyncio
 from collections import deque
 from typing import Final
 
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.framing import payloads_of
+from spreadbook.protocol.settings import SECOND
 
 from ..fix.message import Fields, Part
 from ..fix.orders import state
 from ..fix.orders.state import PREFIX, SessionState, decode_sent
-from ..fix.session.logon import NotALogon, Parties, read_logon
+from ..fix.session.logon import Logon, NotALogon, Parties, read_logon
+from ..fix.session.parsing import without
 from ..fix.session.resend import Resend
 from ..fix.session.session import Session
 from ..fix.session.wire import Framer, Garbled, TooLong
@@ -26,6 +29,7 @@ from .services import Services
 
 _TURN_MESSAGES: Final = 16
 _MAX_RESENDS: Final = 16  # waiting to be served
+_ANSWER_SECONDS: Final = 2.0  # for a session to show life, when another logon wants its place
 
 
 class FixLink(Link):
@@ -34,7 +38,9 @@ class FixLink(Link):
     def __init__(self, services: Services) -> None:
         super().__init__(services)
         self._sequencer = services.sequencer
+        self._config = services.config.fix
         self._framer = Framer()
+        self._bytes_heard = 0
         self._may_have_input = False
         self._session: Session | None = None
         self._began_after = 0  # in the stream; what came before is sent only on request
@@ -46,6 +52,7 @@ class FixLink(Link):
 
     def feed(self, data: bytes) -> None:
         self._framer.feed(data)
+        self._bytes_heard += len(data)
         self._may_have_input = True
 
     def has_input(self) -> bool:
@@ -80,7 +87,7 @@ class FixLink(Link):
         payloads = payloads_of(stream.frames)[max(self._began_after + 1 - stream.first, 0) :]
         encoded = self._parties.encode
         data = b"".join(
-            encoded(m.kind, m.number, m.time, m.body) for m in map(decode_sent, payloads)
+            encoded(m.kind, m.number, self._sending_time(m.time), m.body) for m in map(decode_sent, payloads)
         )
         if not self._resends:
             self.write(data)
@@ -102,7 +109,7 @@ class FixLink(Link):
         self._journal(state.Received(number, message))
 
     def reset(self) -> None:
-        self._journal(state.ResetNumbers())
+        self._journal(state.ResetNumbers(self._sequencer.wall_clock()))
 
     def resend(self, first: int, last: int) -> None:
         offset = self._state.sent_before_reset
@@ -137,47 +144,92 @@ class FixLink(Link):
             fields = self._framer.pop()
             if fields is None:
                 return False
-            now = self._sequencer.clock()
+            # Ignored tags never reach the journal, so its meaning does not depend on the config.
+            fields, now = without(fields, self._config.ignore_tags), self._sequencer.wall_clock()
             if self._session is not None:
                 self._session.receive(fields, now)
             else:
-                parties, logon = read_logon(fields, self.services.config.fix.comp_id, now)
+                logon = read_logon(fields, self._config.comp_id, now)
                 self.hold()
-                self.spawn(self._log_on(parties, logon))
+                self.spawn(self._log_on(logon))
         except (Garbled, NotALogon, TooLong) as error:
             if self._session is None:
                 self.drop(str(error))
             elif isinstance(error, TooLong):
-                self._session.end(str(error))
-                self.hold()
+                if not error.number_is_to_come:
+                    self._session.refuse_too_long(error)
+                    self.hold()
                 return False
         return True
 
-    async def _log_on(self, parties: Parties, logon: Part) -> None:
-        user, password = parties.theirs, logon[Tag.Password]
-        is_known = await self.services.logins.check(self.peer, user, password)
-        if not is_known or logon[Tag.Username] not in ("", user):
-            # A stranger must not use up the session's numbers, so this one is outside them.
-            why: Fields = [(Tag.Text, "check the SenderCompID (49) and the Password (554)")]
-            self.close(parties.encode(Kind.LOGOUT, 1, self._sequencer.clock(), why))
-        elif self.refusal:
+    async def _log_on(self, logon: Logon) -> None:
+        user, receivers = self._participant_of(logon), self.services.connections.receivers
+        if not await self.services.logins.check(self.peer, user, logon.message[Tag.Password]):
+            return self._turn_away(logon, user)
+        holder = receivers.get(PREFIX + user)
+        if isinstance(holder, FixLink) and logon.fault is None:
+            await holder._end_if_dead()
+        if self.refusal:
             self.close()  # which has a FIX engine try its next address
-        elif PREFIX + user in self.services.connections.receivers:
+        elif PREFIX + user in receivers:
             self.drop(f"{user} has a FIX session already")
         else:
-            self._begin(parties, logon)
+            self._begin(logon, user)
 
-    def _begin(self, parties: Parties, logon: Part) -> None:
-        self.user, self._parties = parties.theirs, parties
+    def _participant_of(self, logon: Logon) -> str:
+        """Empty, which is nobody, if SenderCompID and Username name different participants."""
+        sender, username = logon.parties.theirs, logon.message[Tag.Username]
+        user = self._config.senders.get(sender, sender)
+        if username in ("", sender, user):
+            return user
+        is_taken = user != sender or sender in self._sequencer.venue.engine.core.accounts
+        return "" if is_taken else username
+
+    def _turn_away(self, logon: Logon, user: str) -> None:
+        """A stranger must not use up the session's numbers, and an engine counts any Logout.
+
+        So one is sent only if the number that it seems to take cannot be a report's.
+        """
+        is_new = user not in self._sequencer.venue.fix.states
+        is_first = logon.message[Tag.MsgSeqNum].lstrip("0") == "1"
+        if is_first and (is_new or logon.message[Tag.ResetSeqNumFlag] == "Y"):
+            why: Fields = [(Tag.Text, "check the SenderCompID (49) and the Password (554)")]
+            self.close(logon.parties.encode(Kind.LOGOUT, 1, self._sequencer.wall_clock(), why))
+        else:
+            self.close()
+
+    async def _end_if_dead(self) -> None:
+        """Its participant is logging on again, and heartbeats would be slow to tell us why."""
+        if self._session is not None and self._session.beats_seldom:
+            heard = self._bytes_heard
+            self._session.test()
+            await asyncio.sleep(_ANSWER_SECONDS)
+            if self._bytes_heard == heard and not self._holds:
+                self.drop("it did not answer a TestRequest")
+
+    def _begin(self, logon: Logon, user: str) -> None:
+        self.user, self._parties = user, logon.parties
         self.services.connections.receivers[self._stream] = self
-        self._began_after = self._state.sent
-        if int(logon[Tag.MsgSeqNum]) == 1 and self._state.may_start_again(self._sequencer.clock()):
-            self.reset()
-        log.info("FIX logon", user=self.user, peer=self.peer, expected=self._state.expected)
-        self._session = Session(self, parties, self._state.expected)
-        self._session.log_on(logon)
-        self.services.connections.start_trading(self)
+        numbers, now = self._state, self._sequencer.wall_clock()
+        self._began_after = numbers.sent
+        self._session = Session(self, logon.parties, numbers.expected)
+        next_to_send = numbers.sent - numbers.sent_before_reset + 1
+        if logon.fault is not None:
+            self._session.end(f"a bad Logon: {logon.fault}")
+        elif self._session.log_on(logon.message, next_to_send, numbers.may_start_again(now)):
+            log.info("FIX logon", user=user, peer=self.peer, expected=self._state.expected)
+            self.services.connections.start_trading(self)
         self.release()
+
+    def _sending_time(self, made_at: int) -> int:
+        """The wall clock's. A message's own time does if they agree, so a resend can repeat it."""
+        now = self._sequencer.wall_clock()
+        return made_at if 0 <= now - made_at < SECOND else now
+
+    def _lead(self) -> int:
+        """How far the exchange's clock is ahead of the wall clock, if they disagree."""
+        lead = self._sequencer.clock() - self._sequencer.wall_clock()
+        return lead if abs(lead) >= SECOND else 0
 
     def _queue_resend(self, wanted: tuple[int, int, int]) -> None:
         self._resends.append(wanted)
@@ -196,18 +248,18 @@ class FixLink(Link):
             self.close()
 
     async def _resend_stored(self, first: int, last: int, offset: int) -> None:
-        sequencer, resend = self._sequencer, Resend(self._parties, first, last)
+        sequencer, resend = self._sequencer, Resend(self._parties, first, last, self._lead())
         place = await earliest_report(sequencer, self._stream, offset + first)
         if place > offset + first:
             log.warning("gap-filled pruned FIX messages", user=self.user, before=place - offset)
         if place <= offset + last:
             async for frames, reached in stored_reports(sequencer, self._stream, place):
                 kept = map(decode_sent, payloads_of(frames)[: offset + last + 1 - place])
-                self.write(b"".join(resend.add(sent, sequencer.clock()) for sent in kept))
+                self.write(b"".join(resend.add(sent, sequencer.wall_clock()) for sent in kept))
                 if (place := reached + 1) > offset + last:
                     break
                 await self.writable()
-        self.write(resend.finish(sequencer.clock()))
+        self.write(resend.finish(sequencer.wall_clock()))
 
     def _close_after_resends(self) -> None:
         self._hanging_up = True

@@ -56,7 +56,8 @@ class FixParticipants:
         elif isinstance(step, Send):
             sender.send(step.kind, step.body)
         else:
-            state.expected, state.sent_before_reset, state.numbered_since = 1, state.sent, time
+            state.expected, state.sent_before_reset = 1, state.sent
+            state.numbered_since = step.wall_time or time
 
     def hear(self, reports: Mapping[str, list[Report]]) -> None:
         for user, told in reports.items():

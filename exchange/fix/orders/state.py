@@ -33,7 +33,7 @@ class Send(Struct, array_like=True, tag=3):
 
 
 class ResetNumbers(Struct, array_like=True, tag=4):
-    pass
+    wall_time: int = 0  # a client's midnight goes by the wall clock, not by the exchange's
 
 
 Step = Received | Expect | Send | ResetNumbers
@@ -75,7 +75,7 @@ class SessionState(Struct):
     tickets: dict[str, Ticket] = {}  # the open ones and today's others, by OrderID
     client_ids: dict[str, str] = {}  # to an OrderID, or to "" if it named no order
     quotes: dict[str, Ticket] = {}  # by side and symbol
-    numbered_since: int = 0  # a time; 0 once that trading day has closed
+    numbered_since: int = 0  # by the wall clock; 0 once that trading day has closed
 
     def find(self, client_id: str) -> Ticket | None:
         return self.tickets.get(self.client_ids.get(client_id, ""))

@@ -34,6 +34,7 @@ DATA_AFTER: Final = {93: 89} | {  # the tag that gives a length, and the raw dat
 class Layout:
     def __init__(self, text: str = "") -> None:
         self.tags: set[int] = set()
+        self.tags_at_any_depth: set[int] = set()
         self.required: list[int] = []
         self.groups: dict[int, Layout] = {}
         self._read(iter(re.findall(r"\d+!?\[?|]", text)))
@@ -42,10 +43,12 @@ class Layout:
         while (word := next(words, "]")) != "]":
             tag = int(word.rstrip("!["))
             self.tags.add(tag)
+            self.tags_at_any_depth.add(tag)
             if "!" in word:
                 self.required.append(tag)
             if "[" in word:
                 self.groups[tag] = Layout()._read(words)
+                self.tags_at_any_depth |= self.groups[tag].tags_at_any_depth
         return self
 
 

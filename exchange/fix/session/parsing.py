@@ -1,11 +1,16 @@
 """Checks a message's fields against its layout, and gathers its repeating groups."""
 
 from collections import deque
+from collections.abc import Collection
 from enum import Enum
+from typing import Final
 
 from ..message import Fields, Part
 from .dictionary import HEADER, TAGS, TRAILER, Layout
-from .values import CHOICES, FORMATS, MAX_VALUE, SEVERAL, UNBOUNDED
+from .values import CHOICES, FORMATS, INTEGERS, MAX_VALUE, SEVERAL, UNBOUNDED
+
+# Without these a session could not be kept, or a resent order would pass for a new one.
+_NEVER_IGNORED: Final = {*HEADER.required, 7, 16, 36, 43, 97, 98, 108, 112, 122, 123, 141, 554}
 
 
 class Fault(Enum):
@@ -32,16 +37,29 @@ class Invalid(Exception):
         super().__init__(fault.value[1] + ("" if tag is None else f" ({tag})"))
 
 
+def without(fields: Fields, ignored: Collection[int]) -> Fields:
+    """The fields as if the ignored tags had never been sent."""
+    return [field for field in fields if field[0] not in ignored or field[0] in _NEVER_IGNORED]
+
+
 def parse(fields: Fields, layout: Layout) -> Part:
     """Raises Invalid at the first thing that is wrong."""
+    _check_known(fields, layout)
     _check_order(fields)
     rest, message = deque(fields), Part()
     while rest:
         if rest[0][0] not in layout.tags:
-            raise Invalid(Fault.STRAY_TAG if rest[0][0] in TAGS else Fault.BAD_TAG, rest[0][0])
+            raise Invalid(Fault.STRAY_TAG, rest[0][0])
         _take(rest, layout, message)
     _check_required(message, layout)
     return message
+
+
+def _check_known(fields: Fields, layout: Layout) -> None:
+    """This comes first, or a strange tag would end its group or header, and another be blamed."""
+    for tag, _ in fields:
+        if tag not in layout.tags_at_any_depth:
+            raise Invalid(Fault.STRAY_TAG if tag in TAGS else Fault.BAD_TAG, tag)
 
 
 def _check_order(fields: Fields) -> None:
@@ -55,7 +73,7 @@ def _check_order(fields: Fields) -> None:
 
 def _take(rest: deque[tuple[int, str]], layout: Layout, part: Part) -> None:
     tag, value = rest.popleft()
-    _check_value(tag, value)
+    value = _read_value(tag, value)
     if tag in part.fields:
         raise Invalid(Fault.REPEATED, tag)
     part.fields[tag] = value
@@ -84,13 +102,17 @@ def _check_required(part: Part, layout: Layout) -> None:
             raise Invalid(Fault.MISSING, tag)
 
 
-def _check_value(tag: int, value: str) -> None:
+def _read_value(tag: int, value: str) -> str:
+    """An integer loses the zeros that it may be padded with."""
     if not value:
         raise Invalid(Fault.EMPTY, tag)
     if len(value) > MAX_VALUE and tag not in UNBOUNDED:
         raise Invalid(Fault.BAD_VALUE, tag)
     if tag in FORMATS and not FORMATS[tag](value):
         raise Invalid(Fault.BAD_FORMAT, tag)
+    if tag in INTEGERS:
+        value = str(int(value))
     chosen = value.split(" ") if tag in SEVERAL else [value]
     if tag in CHOICES and not CHOICES[tag].issuperset(chosen):
         raise Invalid(Fault.BAD_VALUE, tag)
+    return value

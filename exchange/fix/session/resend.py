@@ -17,9 +17,13 @@ NEVER_RESENT: Final = {
 
 
 class Resend:
-    """`add` the kept messages in order, then `finish`. A gap fill covers each run not resent."""
+    """`add` the kept messages in order, then `finish`. A gap fill covers each run not resent.
 
-    def __init__(self, parties: Parties, first: int, last: int) -> None:
+    `lead` is how far the clock that stamped them is ahead of the wall clock.
+    """
+
+    def __init__(self, parties: Parties, first: int, last: int, lead: int = 0) -> None:
+        self._lead = lead
         self._parties = parties
         self._next = first
         self._last = last
@@ -28,7 +32,8 @@ class Resend:
         if sent.kind in NEVER_RESENT or not self._next <= sent.number <= self._last:
             return b""
         filler, self._next = self._fill_to(sent.number, now), sent.number + 1
-        return filler + self._parties.encode(sent.kind, sent.number, now, sent.body, sent.time)
+        first_sent = max(sent.time - self._lead, 0)
+        return filler + self._parties.encode(sent.kind, sent.number, now, sent.body, first_sent)
 
     def finish(self, now: int) -> bytes:
         return self._fill_to(self._last + 1, now)

@@ -14,15 +14,15 @@ from typing import Final, Protocol
 from ..message import Fields, Part
 from ..tags import Kind, Tag
 from .dictionary import HEADER, LAYOUTS, MESSAGE_TYPES, Layout
-from .logon import Parties
+from .logon import Parties, has_started_again, too_low, why_refused
 from .parsing import Fault, Invalid, parse
 from .values import MAX_VALUE
-from .wire import VERSION, parse_timestamp
+from .wire import VERSION, TooLong, parse_timestamp
 
 MAX_WAITING: Final = 256  # early messages; any more are dropped, to come again with the gap
-MAX_HEARTBEAT_SECONDS: Final = 3_600
 LOGOUT_SECONDS: Final = 2.0
 _RESEND_SECONDS: Final = 30
+_QUIET_SECONDS: Final = 60  # stands in for a HeartBtInt of 0, in judging whether the peer is dead
 # Heartbeat intervals of silence until a TestRequest, and again until the end.
 _PATIENCE: Final = 1.2
 _ROUTES_BACK: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
@@ -65,23 +65,28 @@ class Session:
         self._leave_by: float | None = None
         self._over = False
 
-    def log_on(self, logon: Part) -> None:
-        """Once the peer has been authenticated."""
-        number, interval = int(logon[Tag.MsgSeqNum]), int(logon[Tag.HeartBtInt])
-        if logon[Tag.EncryptMethod] != "0":
-            return self.end("EncryptMethod (98) must be 0")
-        if not 0 <= interval <= MAX_HEARTBEAT_SECONDS:
-            return self.end(f"HeartBtInt (108) is from 0 to {MAX_HEARTBEAT_SECONDS}")
-        reply: Fields = [(Tag.EncryptMethod, "0"), (Tag.HeartBtInt, str(interval))]
-        if logon[Tag.ResetSeqNumFlag] == "Y":
+    def log_on(self, logon: Part, next_to_send: int = 1, may_start_again: bool = False) -> bool:
+        """Once the peer has been authenticated. A Logon that is refused resets nothing."""
+        number, is_reset = int(logon[Tag.MsgSeqNum]), logon[Tag.ResetSeqNumFlag] == "Y"
+        starts_again = is_reset or (may_start_again and has_started_again(logon, self._expected))
+        expected, next_to_send = (1, 1) if starts_again else (self._expected, next_to_send)
+        if cause := why_refused(logon, expected, next_to_send):
+            self.end(cause)
+            return False
+        if starts_again:
             self._line.reset()
             self._expected, self._gap_end, self._waiting = 1, 0, {}
+        self._interval = int(logon[Tag.HeartBtInt])
+        reply: Fields = [(Tag.EncryptMethod, "0"), (Tag.HeartBtInt, str(self._interval))]
+        if is_reset:
             reply.append((Tag.ResetSeqNumFlag, "Y"))
-        if number < self._expected:
-            return self._too_low(number)
-        self._interval = interval
+        if wanted := int(logon[Tag.NextExpectedMsgSeqNum] or 0):
+            reply.append((Tag.NextExpectedMsgSeqNum, str(expected + (number == expected))))
         self._line.send(Kind.LOGON, reply)
+        if 0 < wanted < next_to_send:
+            self._line.resend(wanted, 0)
         self._count(number)
+        return True
 
     def receive(self, fields: Fields, now: int) -> None:
         if self._over:
@@ -97,7 +102,7 @@ class Session:
 
     def tick(self, now: float, heard_at: float, spoke_at: float) -> None:
         """Call it a few times a second, with times in seconds."""
-        silence = now - heard_at
+        silence, patience = now - heard_at, _PATIENCE * (self._interval or _QUIET_SECONDS)
         if self._stuck_at[0] != self._expected or self._gap_end < self._expected:
             self._stuck_at = self._expected, now
         elif now - self._stuck_at[1] > _RESEND_SECONDS:
@@ -106,15 +111,34 @@ class Session:
             self._leave_by = self._leave_by or now + LOGOUT_SECONDS
             if now >= self._leave_by:
                 self._hang_up(self._leaving)
-        elif self._over or not self._interval:
+        elif self._over:
             return
-        elif silence >= 2 * _PATIENCE * self._interval:
+        elif silence >= 2 * patience:
             self._hang_up("it did not answer a TestRequest")
-        elif not self._testing and silence >= _PATIENCE * self._interval:
+        elif not self._testing and silence >= patience:
+            self.test()
+        elif not self._testing and 0 < self._interval <= now - spoke_at:
+            self._line.send(Kind.HEARTBEAT, [])
+
+    @property
+    def beats_seldom(self) -> bool:
+        """If so, its peer may have been dead for minutes."""
+        return not 0 < self._interval <= _QUIET_SECONDS
+
+    def test(self) -> None:
+        """Ask the peer for a sign of life."""
+        if not self._leaving and not self._over:
             self._testing = True
             self._line.send(Kind.TEST_REQUEST, [(Tag.TestReqID, "TEST")])
-        elif not self._testing and now - spoke_at >= self._interval:
-            self._line.send(Kind.HEARTBEAT, [])
+
+    def refuse_too_long(self, error: TooLong) -> None:
+        """Its number is used up, or every later logon would ask for it again."""
+        number = self._expected
+        if error.start[Tag.MsgSeqNum].lstrip("0") == str(number) and not self._leaving:
+            why = [*_about(error.start, number, str(error)), (Tag.RefTagID, "9")]
+            self._line.send(Kind.REJECT, sorted([*why, (Tag.SessionRejectReason, "5")]))
+            self._count(number)
+        self.end(str(error))
 
     def log_out(self, cause: str, say_why: bool = True) -> None:
         """From now on only the peer's Logout is awaited. What else it sends, it must send again."""
@@ -149,7 +173,7 @@ class Session:
             elif number == self._expected:
                 self._act(kind, number, message)
             elif message[Tag.PossDupFlag] != "Y":
-                self._too_low(number)
+                self.end(too_low(number, self._expected))
         except Invalid as error:
             self._reject(raw, number, error, counts=not resets)
 
@@ -232,9 +256,6 @@ class Session:
             self._count(number)
         if error.fault in (Fault.CLOCK, Fault.COMP_ID):
             self.log_out(text, say_why=False)
-
-    def _too_low(self, number: int) -> None:
-        self.end(f"MsgSeqNum too low, expecting {self._expected} but received {number}")
 
     def _hang_up(self, cause: str) -> None:
         if not self._over:

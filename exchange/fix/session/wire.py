@@ -6,7 +6,7 @@ from typing import Final
 
 from spreadbook.protocol.settings import SECOND
 
-from ..message import Fields
+from ..message import Fields, Part
 from ..tags import Tag
 from .dictionary import DATA_AFTER, HEADER
 
@@ -16,6 +16,7 @@ MAX_BODY_BYTES: Final = 65_536
 _START: Final = b"8=FIX"
 _OPENING: Final = re.compile(rb"8=FIX[^\x01]{0,8}\x019=(\d{1,12})\x01")
 _OPENING_BYTES: Final = 32
+_HEADER_BYTES: Final = 8_192
 _CHECKSUM: Final = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
 _FIELD: Final = re.compile(r"(-?[0-9]{1,9})=([^\x01]*)\x01")
 _TIMESTAMP: Final = re.compile(
@@ -28,7 +29,13 @@ class Garbled(Exception):
 
 
 class TooLong(Exception):
-    pass
+    """Nothing after it can be read, as its length may be false."""
+
+    def __init__(self, start: bytes) -> None:
+        super().__init__(f"a message's body holds at most {MAX_BODY_BYTES} bytes")
+        fields = _FIELD.findall(start.decode("latin-1"))
+        self.start = Part({int(tag): value for tag, value in reversed(fields)})
+        self.number_is_to_come = not self.start[Tag.MsgSeqNum] and len(start) < _HEADER_BYTES
 
 
 class Framer:
@@ -51,7 +58,7 @@ class Framer:
             raise self._skip("BodyLength (9) is not the second field")
         length = int(opening[1])
         if length > MAX_BODY_BYTES:
-            raise TooLong(f"a message's body holds at most {MAX_BODY_BYTES} bytes")
+            raise TooLong(data[opening.end() : opening.end() + _HEADER_BYTES])
         end = opening.end() + length
         trailer = _CHECKSUM.search(data, end - 1)
         if trailer is None:

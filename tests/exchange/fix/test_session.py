@@ -9,6 +9,7 @@ ORDER = "11=x|40=1|54=1|55=XYZ|60=<TIME>"
 ECHO = "11=x|40=1|54=1|55=XYZ|60=00000000-00:00:00"
 AGAIN = "43=Y|122=<TIME>"
 AT = "00000000-00:00:00.000"
+TOO_LONG = "a message's body holds at most 65536 bytes"
 
 
 def refused(body, text, tag, reason):
@@ -63,7 +64,17 @@ CASES = {
     "and past it": refused(
         f"{ORDER}|1={'x' * 257}", "Value is incorrect (out of range) for this tag", 1, 5
     ),
-    "a body past the limit": f"{LOGON} > 3 2 45=1|58={'x' * 65_536}; end",
+    "a body past the limit": f"{LOGON} > 3 2 45=1|58={'x' * 65_536};"
+    f"< 3 2 45=2|58={TOO_LONG}|371=9|372=3|373=5; < 5 3 58={TOO_LONG}; end",
+    "a reset is numbered 1": "> A 7 98=0|108=30|141=Y;"
+    "< 5 1 58=with ResetSeqNumFlag (141), MsgSeqNum (34) must be 1; end",
+    "integers may be padded": "> A 1 98=00|108=030; < A 1 98=0|108=30",
+    "nobody expects what was never sent": "> A 1 98=0|108=30|789=2;"
+    "< 5 1 58=NextExpectedMsgSeqNum (789) too high, expecting at most 1; end",
+    "a dead peer with no heartbeats": "> A 1 98=0|108=0; < A 1 98=0|108=0; < 1 2 112=TEST; end",
+    "an unknown tag in a group": refused(
+        f"{ORDER}|386=2|336=a|9876=1|336=b", "Invalid tag number", 9876, 0
+    ),
 }
 
 
