@@ -15,6 +15,10 @@ class Part(Struct, array_like=True):
         """Empty if it is absent, which a value never is."""
         return self.fields.get(tag, "")
 
+    def as_sent(self, tag: int) -> str:
+        """For echoing, where a copy has respelt the value."""
+        return self[tag]
+
     def is_set(self, tag: int) -> bool:
         """Many clients send a zero for a price or a size that they mean to leave out."""
         return bool(self[tag].strip("0."))

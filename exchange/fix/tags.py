@@ -62,6 +62,7 @@ class Tag(IntEnum):
     TimeInForce = 59
     TransactTime = 60
     ValidUntilTime = 62
+    SymbolSfx = 65
     PossResend = 97
     EncryptMethod = 98
     CxlRejReason = 102
@@ -84,6 +85,7 @@ class Tag(IntEnum):
     StrikePrice = 202
     CustomerOrFirm = 204
     MaturityDay = 205
+    ContractMultiplier = 231
     DefBidSize = 293
     DefOfferSize = 294
     NoQuoteEntries = 295
@@ -95,6 +97,7 @@ class Tag(IntEnum):
     QuoteResponseLevel = 301
     QuoteSetID = 302
     UnderlyingSymbol = 311
+    UnderlyingSymbolSfx = 312
     QuoteEntryRejectReason = 368
     RefTagID = 371
     RefMsgType = 372
@@ -103,6 +106,8 @@ class Tag(IntEnum):
     BusinessRejectReason = 380
     CxlRejResponseTo = 434
     MultiLegReportingType = 442
+    NoSecurityAltID = 454
+    SecurityAltID = 455
     CFICode = 461
     SecondaryExecID = 527
     OrderCapacity = 528
@@ -118,14 +123,20 @@ class Tag(IntEnum):
     Username = 553
     Password = 554
     NoLegs = 555
+    MultiLegRptTypeReq = 563
     LegPrice = 566
     CustOrderCapacity = 582
     LegSymbol = 600
+    LegSymbolSfx = 601
     LegSecurityID = 602
+    NoLegSecurityAltID = 604
+    LegSecurityAltID = 605
     LegCFICode = 608
+    LegSecurityType = 609
     LegMaturityMonthYear = 610
     LegMaturityDate = 611
     LegStrikePrice = 612
+    LegContractMultiplier = 614
     LegRatioQty = 623
     LegSide = 624
     LegRefID = 654
@@ -133,5 +144,6 @@ class Tag(IntEnum):
     NoUnderlyings = 711
     NextExpectedMsgSeqNum = 789
     OrdStatusReqID = 790
+    QtyType = 854
     SelfMatchPrevention = 2964
     ResetProtection = 7001

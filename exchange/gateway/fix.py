@@ -87,7 +87,8 @@ class FixLink(Link):
         payloads = payloads_of(stream.frames)[max(self._began_after + 1 - stream.first, 0) :]
         encoded = self._parties.encode
         data = b"".join(
-            encoded(m.kind, m.number, self._sending_time(m.time), m.body) for m in map(decode_sent, payloads)
+            encoded(m.kind, m.number, self._sending_time(m.time), m.body)
+            for m in map(decode_sent, payloads)
         )
         if not self._resends:
             self.write(data)

@@ -8,6 +8,15 @@ Revision 1:
 - A participant that loses a role loses all that the role gave it. Before, it lost only its orders
   as a trader and its quotes as a maker.
 - Idle strategies are dropped once a class has many. Before, only a close dropped them.
+- Over FIX, where the code asks `is_revised`:
+  - The tags in fix/orders/checks.py can have an order, a quote or a cancel by series refused, and
+    so can another order's OrderID, or a replace that changes 2964 or 563. Before, all were ignored.
+  - BRK.B, or BRK with the suffix B, is BRKB. Before, one was refused and the other was BRK.
+  - MultiLegRptTypeReq (563) chooses a fill's reports. Before, all were sent.
+  - A replace may list its legs in any order. Before, it was refused.
+  - A mass cancel for a series is refused if it names only a root. Before, it took the whole class.
+  - A QuoteCancel takes every underlying of an entry. Before, it took the first.
+  - A refusal with no code of its own has no 532 or 368. Before, it had 532=0 or 368=99.
 """
 
 from typing import Final

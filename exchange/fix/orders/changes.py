@@ -6,10 +6,13 @@ from typing import Final
 from spreadbook.protocol.commands import Cancel, Command, MassCancel, Replace
 from spreadbook.protocol.reasons import Refusal, quoted, refuse
 from spreadbook.protocol.reports import Cancelled, Replaced, Report
+from spreadbook.protocol.terms import Instrument
 
+from ...engine.protections.selftrade import MODES
 from ..message import Fields, Part
 from ..tags import Kind, Tag
 from . import terms
+from .checks import check_order, check_series
 from .entry import answer_repeat, no_such_order
 from .executions import NO_ORDER, Exec, explain, report, status_of
 from .instruments import named, names_a_series, read_price, read_quantity, series_of
@@ -19,6 +22,7 @@ from .state import Ticket
 
 _CANCEL_REJECT_CODES: Final = {"too_late": "0", "unknown_order": "1", "duplicate_order": "6"}
 _MASS_REJECT_CODES: Final = {"unknown_series": "1", "unknown_class": "2"}
+_SCOPES: Final = "1", "2", "7"  # a series, a class, and everything
 
 
 def cancel(sender: FixParticipant, message: Part) -> None:
@@ -26,7 +30,7 @@ def cancel(sender: FixParticipant, message: Part) -> None:
 
 
 def replace(sender: FixParticipant, message: Part) -> None:
-    _change(sender, message, lambda ticket: _replacement(message, ticket))
+    _change(sender, message, lambda ticket: _replacement(sender, message, ticket))
 
 
 def mass_cancel(sender: FixParticipant, message: Part) -> None:
@@ -36,12 +40,14 @@ def mass_cancel(sender: FixParticipant, message: Part) -> None:
     reports: list[Report] = []
     try:
         sender.claim(message[Tag.ClOrdID], to_cancel=True)
-        reports = sender.trade(_mass_cancel_of(message, scope))
+        reports = sender.trade(_mass_cancel_of(sender, message, scope))
         cancelled = sum(isinstance(each, Cancelled) for each in reports)
         body += (Tag.MassCancelResponse, scope), (Tag.TotalAffectedOrders, str(cancelled))
     except Refusal as refusal:
         body += (Tag.MassCancelResponse, "0"), (Tag.Text, explain(refusal))
-        body.append((Tag.MassCancelRejectReason, _MASS_REJECT_CODES.get(refusal.reason, "0")))
+        # 0 is "not supported". The standard's 99, "other", is too long for the tag's own type.
+        other = "" if sender.is_revised and scope in _SCOPES else "0"
+        body.append((Tag.MassCancelRejectReason, _MASS_REJECT_CODES.get(refusal.reason, other)))
     sender.send(Kind.MASS_CANCEL_REPORT, body)
     relay(sender, reports)
 
@@ -58,6 +64,11 @@ def _change(
         if ticket is None:
             raise no_such_order(before)
         _check_changeable(ticket, before)
+        if (
+            sender.is_revised
+            and sender.state.tickets.get(message[Tag.OrderID], ticket) is not ticket
+        ):
+            raise refuse("unknown_order", f"{named(Tag.OrderID)} is another order's")
         answer, *rest = sender.trade(command_for(ticket))
     except Refusal as refusal:
         return _reject_change(sender, message, ticket, refusal)
@@ -89,13 +100,13 @@ def _cancellation(message: Part, ticket: Ticket) -> Cancel:
     return Cancel(0, ticket.order_id)
 
 
-def _replacement(message: Part, ticket: Ticket) -> Replace:
+def _replacement(sender: FixParticipant, message: Part, ticket: Ticket) -> Replace:
     terms.check_supported(message)
     is_single = isinstance(ticket.instrument, str)
     is_restated = (is_single and names_a_series(message)) or message.entries(Tag.NoLegs)
     side = message[Tag.Side] or ticket.side
     changes = {
-        "instrument": is_restated and terms.instrument_of(message) != ticket.instrument,
+        "instrument": is_restated and not _is_same(sender, terms.instrument_of(message), ticket),
         "side": terms.read_side(side) != terms.read_side(ticket.side),
         "type": message[Tag.OrdType] != terms.LIMIT,
         "time in force": message[Tag.TimeInForce] and terms.read_tif(message) != ticket.tif,
@@ -103,11 +114,30 @@ def _replacement(message: Part, ticket: Ticket) -> Replace:
         "account": message[Tag.Account] not in ("", ticket.account),
         "capacity": terms.read_capacity(message) not in (None, ticket.capacity),
     }
+    if sender.is_revised:
+        changes |= _other_changes(sender, message, ticket)
     for what, is_changed in changes.items():
         if is_changed:
             raise refuse("unsupported", f"a replace changes quantity and price, not the {what}")
+    if sender.is_revised:
+        check_order(sender.core.listings, message, ticket.instrument)
     quantity = read_quantity(message, Tag.OrderQty) if message[Tag.OrderQty] else ticket.quantity
     return Replace(0, ticket.order_id, quantity, read_price(message, Tag.Price))
+
+
+def _is_same(sender: FixParticipant, instrument: Instrument, ticket: Ticket) -> bool:
+    if sender.is_revised and not isinstance(instrument, str):
+        return sorted(instrument) == sorted(ticket.instrument)  # legs may come in any order
+    return instrument == ticket.instrument
+
+
+def _other_changes(sender: FixParticipant, message: Part, ticket: Ticket) -> dict[str, bool]:
+    order = sender.account.orders.get(ticket.order_id)
+    stp = terms.SELF_TRADES.get(message[Tag.SelfMatchPrevention])
+    return {
+        "self-trade prevention": order is not None and stp not in (None, MODES[order.stp]),
+        "reporting of legs": message[Tag.MultiLegRptTypeReq] not in ("", ticket.reporting or "1"),
+    }
 
 
 def _reject_change(
@@ -125,10 +155,13 @@ def _reject_change(
     sender.send(Kind.CANCEL_REJECT, body)
 
 
-def _mass_cancel_of(message: Part, scope: str) -> MassCancel:
+def _mass_cancel_of(sender: FixParticipant, message: Part, scope: str) -> MassCancel:
     side = terms.read_side(message[Tag.Side]) if message[Tag.Side] else None
     command = MassCancel(0, side=side, quotes=False)
-    if scope == "1" and (names_a_series(message) or message[Tag.CFICode]):
+    if scope == "1" and sender.is_revised:
+        command.symbol = series_of(message, message[Tag.UnderlyingSymbol])
+        check_series(sender.core.listings, message, command.symbol)
+    elif scope == "1" and (names_a_series(message) or message[Tag.CFICode]):
         command.symbol = series_of(message)
     elif scope in ("1", "2"):
         command.underlying = (message[Tag.UnderlyingSymbol] or message[Tag.Symbol]).upper()

@@ -6,6 +6,7 @@ from spreadbook.protocol.reports import Accepted, Report
 
 from ..message import Part
 from ..tags import Tag
+from .checks import check_order
 from .executions import Exec, reject, report
 from .instruments import named
 from .participant import FixParticipant
@@ -19,7 +20,7 @@ def new_order(sender: FixParticipant, message: Part) -> None:
         return
     try:
         sender.claim(message[Tag.ClOrdID])
-        ticket = read_ticket(message, message)
+        ticket = _checked_ticket(sender, message, message)
         terms = ticket.instrument, read_side(ticket.side), ticket.quantity, ticket.price
         command = NewOrder(0, sender.account.last_order_id + 1, *terms, ticket.tif, ticket.capacity)
         command.aon, command.stp = ticket.aon, SELF_TRADES.get(message[Tag.SelfMatchPrevention])
@@ -37,7 +38,8 @@ def cross(sender: FixParticipant, message: Part) -> None:
     try:
         for party in parties:
             sender.claim(party[Tag.ClOrdID])
-        shown, hidden = _two_sides(message, [read_ticket(message, party) for party in parties])
+        tickets = [_checked_ticket(sender, message, party) for party in parties]
+        shown, hidden = _two_sides(message, tickets)
         if shown.price is None or shown.aon or shown.tif != "day":
             raise refuse("unsupported", "a cross is a day limit order, and not all or none")
         terms = shown.instrument, read_side(shown.side), shown.quantity, shown.price, shown.capacity
@@ -70,6 +72,14 @@ def answer_repeat(sender: FixParticipant, message: Part, party: Part) -> bool:
 
 def no_such_order(client_id: str) -> Refusal:
     return refuse("unknown_order", f"no order that is open, or today's, is {quoted(client_id)}")
+
+
+def _checked_ticket(sender: FixParticipant, message: Part, party: Part) -> Ticket:
+    ticket = read_ticket(message, party)
+    if sender.is_revised:
+        check_order(sender.core.listings, message, ticket.instrument)
+        ticket.reporting = message[Tag.MultiLegRptTypeReq]
+    return ticket
 
 
 def _acknowledge(sender: FixParticipant, ticket: Ticket, accepted: Report, origin: str) -> None:

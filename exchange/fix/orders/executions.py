@@ -20,6 +20,8 @@ from .state import Ticket
 from .terms import ALL_OR_NONE, LIMIT, MARKET, TIMES_IN_FORCE
 
 NO_ORDER: Final = "NONE"
+_STRATEGY_ONLY: Final = "0"  # values of MultiLegRptTypeReq
+_LEGS_ONLY: Final = "2"
 _TIF_CODES: Final = {tif: code for code, tif in TIMES_IN_FORCE.items()}
 _CAPACITY_CODES: Final = {"member": "P", "customer": "A", "bd": "W"}
 _REJECT_CODES: Final = {
@@ -73,7 +75,8 @@ def report(out: Outbox, ticket: Ticket, what: Exec, *more: tuple[int, str]) -> N
 def report_fill(out: Outbox, ticket: Ticket, fill: Fill) -> None:
     ticket.filled += fill.quantity
     ticket.value += fill.quantity * fill.price
-    report(out, ticket, Exec.TRADE, *_last(fill, fill.quantity, fill.price))
+    if ticket.reporting != _LEGS_ONLY:
+        report(out, ticket, Exec.TRADE, *_last(fill, fill.quantity, fill.price))
     if isinstance(fill, ComplexFilled) and not isinstance(ticket.instrument, str):
         _report_legs(out, ticket, ticket.instrument, fill)
 
@@ -94,7 +97,7 @@ def reject(out: Outbox, message: Part, party: Part, refusal: Refusal, what: Exec
         (Tag.OrdStatus, Exec.REJECTED),
         (Tag.OrdRejReason, _REJECT_CODES.get(refusal.reason, "99")),
         (Tag.Account, party[Tag.Account]),
-        (Tag.Symbol, message[Tag.Symbol] or "[N/A]"),
+        (Tag.Symbol, message.as_sent(Tag.Symbol) or "[N/A]"),
         (Tag.Side, party[Tag.Side] or BUY),
         (Tag.OrderQty, party[Tag.OrderQty]),
         *((tag, "0") for tag in (Tag.LeavesQty, Tag.CumQty, Tag.AvgPx)),
@@ -106,6 +109,8 @@ def reject(out: Outbox, message: Part, party: Part, refusal: Refusal, what: Exec
 
 
 def _report_legs(out: Outbox, ticket: Ticket, legs: Legs, fill: ComplexFilled) -> None:
+    if ticket.reporting == _STRATEGY_ONLY:
+        return
     places = {symbol: place for place, (symbol, _) in enumerate(legs)}
     done = {symbol: (ticket.filled - fill.quantity) * abs(ratio) for symbol, ratio in legs}
     for symbol, side, contracts, price in leg_prints(fill):

@@ -9,6 +9,8 @@ from spreadbook.protocol.reasons import Refusal, quoted, refuse
 from spreadbook.protocol.reports import Answer, Rejected, Report
 
 from ...engine.state.accounts import Account
+from ...engine.state.core import Core
+from ...engine.state.revisions import FIRST_RELEASE
 from ..message import Fields, Sent
 from .state import SessionState, Ticket
 
@@ -32,6 +34,12 @@ class Outbox:
 class FixParticipant(Outbox):
     account: Account
     apply: Callable[[Command], list[Report]]
+    core: Core
+
+    @property
+    def is_revised(self) -> bool:
+        """False while the first release's records are replayed. See revisions.py."""
+        return self.core.revision > FIRST_RELEASE
 
     def trade(self, command: Command) -> list[Report]:
         """The answer, then this participant's other reports, to be passed on. Raises Refusal."""

@@ -13,6 +13,7 @@ from ..tags import Kind, Tag
 from . import changes, entry, quotes
 from .participant import FixParticipant, Outbox
 from .reports import close_day, relay
+from .roots import with_plain_roots
 from .state import PREFIX, Expect, Received, Send, SessionState, Step
 
 _HANDLERS: Final[dict[str, Callable[[FixParticipant, Part], None]]] = {
@@ -47,10 +48,12 @@ class FixParticipants:
             self.hear(reports)
             return own
 
-        sender = FixParticipant(state, self._unsealed.setdefault(user, []), time, account, trade)
+        outgoing = self._unsealed.setdefault(user, [])
+        sender = FixParticipant(state, outgoing, time, account, trade, self._engine.core)
         if isinstance(step, Received):
             state.expected = step.number + 1
-            _HANDLERS[step.message[Tag.MsgType]](sender, step.message)
+            message = with_plain_roots(step.message) if sender.is_revised else step.message
+            _HANDLERS[message[Tag.MsgType]](sender, message)
         elif isinstance(step, Expect):
             state.expected = step.number
         elif isinstance(step, Send):

@@ -9,6 +9,7 @@ from spreadbook.protocol.symbols import is_option, parse_option
 
 from ..message import Fields, Part
 from ..tags import Kind, Tag
+from .checks import check_instructions, check_quote, check_series
 from .executions import explain
 from .instruments import BUY, SELL, named, read_price, read_quantity, series_of
 from .participant import FixParticipant
@@ -44,14 +45,15 @@ def mass_quote(sender: FixParticipant, message: Part) -> None:
         for part in quote_set.entries(Tag.NoQuoteEntries):
             entry = QuoteEntry("", 0, None, 0, None)
             try:
-                _read_entry(
-                    _with_default_sizes(part, message), quote_set[Tag.UnderlyingSymbol], entry
-                )
+                _read_entry(sender, quote_set, _with_default_sizes(part, message), entry)
             except Refusal as refusal:
                 refused.append(_Refused(quote_set[Tag.QuoteSetID], part[Tag.QuoteEntryID], refusal))
             if entry.symbol:  # with no sides if it was refused, which pulls the old quote
                 entries[entry.symbol] = quote_set[Tag.QuoteSetID], part, entry
     try:
+        if sender.is_revised:
+            for part in message, *message.entries(Tag.NoQuoteSets):
+                check_instructions(part, with_groups=False)
         reports = sender.trade(Quote(0, [entry for _, _, entry in entries.values()]))
     except Refusal as refusal:
         return _acknowledge(sender, message, _REJECTED, _why(refusal))
@@ -64,7 +66,8 @@ def mass_quote(sender: FixParticipant, message: Part) -> None:
     for _, part, entry in entries.values():
         _keep(sender, message, part, entry)
     for start in range(0, len(refused) or 1, _ENTRIES_AN_ACK):
-        _acknowledge(sender, message, _ACCEPTED, _listed(refused[start : start + _ENTRIES_AN_ACK]))
+        listed = _listed(sender, refused[start : start + _ENTRIES_AN_ACK])
+        _acknowledge(sender, message, _ACCEPTED, listed)
     relay(sender, reports)
 
 
@@ -91,12 +94,14 @@ def _with_default_sizes(part: Part, message: Part) -> Part:
     return Part({**sizes, **part.fields}, part.groups)
 
 
-def _read_entry(part: Part, root: str, entry: QuoteEntry) -> None:
+def _read_entry(sender: FixParticipant, quote_set: Part, part: Part, entry: QuoteEntry) -> None:
     if part.entries(Tag.NoLegs):
         raise refuse("unsupported", "a quote is for one series")
     if is_option(part[Tag.Symbol]):
         entry.symbol = parse_option(part[Tag.Symbol]).symbol  # even if its other tags disagree
-    entry.symbol = series_of(part, root)
+    entry.symbol = series_of(part, quote_set[Tag.UnderlyingSymbol])
+    if sender.is_revised:
+        check_quote(sender.core.listings, quote_set, part, entry.symbol)
     if part[Tag.ValidUntilTime]:
         raise refuse("unsupported", f"{named(Tag.ValidUntilTime)} is not supported")
     bid = _read_side(part, Tag.BidSize, Tag.BidPx)
@@ -111,7 +116,7 @@ def _read_side(part: Part, size_tag: Tag, price_tag: Tag) -> tuple[int, int | No
 
 
 def _keep(sender: FixParticipant, message: Part, part: Part, entry: QuoteEntry) -> None:
-    names = message[Tag.QuoteID], part[Tag.QuoteEntryID], part[Tag.Symbol]
+    names = message[Tag.QuoteID], part[Tag.QuoteEntryID], part.as_sent(Tag.Symbol)
     sides = ("buy", BUY, entry.bid_size, entry.bid), ("sell", SELL, entry.offer_size, entry.offer)
     for side, code, size, price in sides:
         ticket = Ticket(*names, code, message[Tag.Account], entry.symbol, size, price)
@@ -123,12 +128,16 @@ def _cancels(
 ) -> list[Quote | MassCancel | ResetProtection]:
     parts, resets = message.entries(Tag.NoQuoteEntries), message[Tag.ResetProtection] == "Y"
     if scope == "1" and parts and not resets:
+        if sender.is_revised:
+            for part in parts:
+                check_series(sender.core.listings, part, series_of(part))
         return [Quote(0, [QuoteEntry(series_of(part), 0, None, 0, None) for part in parts])]
+    names = [name for part in parts for name in _classes_of(sender, part)]
     if scope == "4":
         classes = [""]
         tripped = [guard.option_class.name for guard in sender.account.guards.values()]
-    elif scope == "3" and parts and all(map(_class_of, parts)):
-        classes = tripped = list(dict.fromkeys(map(_class_of, parts)))
+    elif scope == "3" and names and all(names):
+        classes = tripped = list(dict.fromkeys(names))
     else:
         raise refuse(
             "unsupported",
@@ -138,9 +147,10 @@ def _cancels(
     return [*cancels, *(ResetProtection(0, name) for name in tripped if resets)]
 
 
-def _class_of(part: Part) -> str:
+def _classes_of(sender: FixParticipant, part: Part) -> list[str]:
     underlyings = [each[Tag.UnderlyingSymbol] for each in part.entries(Tag.NoUnderlyings)]
-    return (underlyings[0] if underlyings else part[Tag.Symbol]).upper()
+    names = underlyings if sender.is_revised else underlyings[:1]
+    return [name.upper() for name in names or [part[Tag.Symbol]]]
 
 
 def _acknowledge(sender: FixParticipant, message: Part, status: str, trouble: Fields) -> None:
@@ -155,12 +165,13 @@ def _why(refusal: Refusal) -> Fields:
     return [(Tag.QuoteRejectReason, code), (Tag.Text, explain(refusal))]
 
 
-def _listed(refused: list[_Refused]) -> Fields:
+def _listed(sender: FixParticipant, refused: list[_Refused]) -> Fields:
     """Each in a set of its own. An entry has no Text, so the first one's cause stands for all."""
     if not refused:
         return []
     body: Fields = [(Tag.Text, explain(refused[0].refusal)), (Tag.NoQuoteSets, str(len(refused)))]
+    other = "" if sender.is_revised else "99"  # which QuickFIX/J's dictionary does not have
     for set_id, entry_id, refusal in refused:
         body += (Tag.QuoteSetID, set_id), (Tag.NoQuoteEntries, "1"), (Tag.QuoteEntryID, entry_id)
-        body.append((Tag.QuoteEntryRejectReason, _REJECT_CODES.get(refusal.reason, "99")))
+        body.append((Tag.QuoteEntryRejectReason, _REJECT_CODES.get(refusal.reason, other)))
     return body

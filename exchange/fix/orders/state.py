@@ -62,6 +62,7 @@ class Ticket(Struct, array_like=True):
     filled: int = 0
     value: int = 0  # of its fills: quantity times price
     leg_values: dict[str, int] = {}  # likewise, by symbol
+    reporting: str = ""  # its MultiLegRptTypeReq
 
     @property
     def open(self) -> int:

@@ -19,7 +19,7 @@ SELF_TRADES: Final[dict[str, Stp]] = {"1": "newest", "2": "oldest", "3": "both"}
 _SIDES: Final[dict[str, Side]] = {BUY: "buy", SELL: "sell", "B": "buy", "C": "sell"}
 _CAPACITIES: Final[dict[str, Capacity]] = {"A": "customer", "I": "customer", "W": "bd"}
 _HARMLESS: Final = {ALL_OR_NONE, "1", "5"}  # not held, and held, mean nothing to a book
-_UNSUPPORTED: Final = {
+UNSUPPORTED: Final = {
     99: "StopPx",
     110: "MinQty",
     111: "MaxFloor",
@@ -43,7 +43,7 @@ def read_ticket(message: Part, party: Part) -> Ticket:
     return Ticket(
         name="",
         client_id=party[Tag.ClOrdID],
-        symbol=message[Tag.Symbol],
+        symbol=message.as_sent(Tag.Symbol),
         side=side,
         account=party[Tag.Account],
         instrument=instrument,
@@ -62,7 +62,7 @@ def check_supported(message: Part) -> None:
         raise refuse("unsupported", f"{named(Tag.OrdType)} is 1, market, or 2, limit")
     if not _HARMLESS.issuperset(message[Tag.ExecInst].split()):
         raise refuse("unsupported", f"the only {named(Tag.ExecInst)} is G, all or none")
-    for tag, name in _UNSUPPORTED.items():
+    for tag, name in UNSUPPORTED.items():
         if message.is_set(tag):
             raise refuse("unsupported", f"{name} ({tag}) is not supported")
     if any(leg.is_set(Tag.LegPrice) for leg in message.entries(Tag.NoLegs)):

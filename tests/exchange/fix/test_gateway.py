@@ -133,8 +133,9 @@ async def test_it_shares_the_tls_setting_and_can_be_switched_off(venue):
             await ann.log_on()
 
 
+@pytest.mark.parametrize("lost", [0, 1], ids=["1 arrives", "2 arrives"])
 @pytest.mark.parametrize("how", ["a close", "midnight"])
-async def test_a_new_day_may_begin_again_from_one_without_saying_so(venue, how):
+async def test_a_new_day_may_begin_again_from_one_without_saying_so(venue, how, lost):
     midnight = time.time_ns() // (86_400 * 10**9) * 86_400 * 10**9
     now = midnight - 10**9
     async with venue.in_process(lambda: now):
@@ -146,6 +147,8 @@ async def test_a_new_day_may_begin_again_from_one_without_saying_so(venue, how):
             now += 10**9
         else:
             await asyncio.to_thread(spreadbook, "admin", venue.folder, "close", "2026-01-05")
-        ann.number = 0
+        ann.number = lost
         await ann.log_on()
         assert (await ann.expect("A"))[34] == "1"
+        if lost:
+            assert (await ann.expect("2"))[7] == "1"
