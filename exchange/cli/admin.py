@@ -8,7 +8,8 @@
   restore NAME
   cancel NAME          cancel its orders and quotes; * is everyone. Takes --class and --side.
   snapshot             take one, and wait until it is stored
-  close [YYYY-MM-DD]   close that trading day (default: today), and expire its series
+  close [YYYY-MM-DD]   close that trading day, and expire its series. The default is today,
+                       unless that would delist a past chain.
 
 examples:
   spreadbook admin myvenue status
@@ -19,20 +20,23 @@ examples:
 import asyncio
 import json
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 import uvloop
 from msgspec.structs import asdict
 
-from spreadbook.clients import Refusal
+from spreadbook.clients import Refusal, Subscriber
 from spreadbook.clients.chain.model import fitting_tick
 from spreadbook.clients.connection.folder import Folder, join_address
 from spreadbook.clients.connection.session import Session
 from spreadbook.protocol import commands, reports
+from spreadbook.protocol.folder import Listener
+from spreadbook.protocol.symbols import parse_option
 
 from ..config.creating import usual_class
 from ..process.errors import UserError
@@ -41,6 +45,7 @@ from .options import add_folder, port
 
 _SYMBOLS_A_MESSAGE = 1_000
 _PATIENCE_SECONDS = 600  # a snapshot of a large venue takes a while
+_LONG_AGO = timedelta(days=7)  # more than a weekend and a holiday with no close
 _NEEDS = {
     **dict.fromkeys(["status", "snapshot", "close"], ""),
     **dict.fromkeys(["halt", "resume"], "a class"),
@@ -105,11 +110,19 @@ def _refuse_far_close(arguments: Namespace) -> None:
 
 async def _administer(arguments: Namespace) -> list[reports.Report]:
     told: asyncio.Queue[reports.Report] = asyncio.Queue()
-    async with _session(arguments, told) as session:
-        for command, confirmation in _commands(arguments, session.classes):
-            answer = await session.ask(command)
-            if isinstance(answer, reports.Rejected):
-                raise Refusal(answer.reason, answer.text)
+    folder = Folder(arguments.folder)
+    login, addresses = _login(arguments, folder), _addresses(arguments, folder, Listener.ORDERS)
+    async with Session(addresses, *login, told.put_nowait, tls=folder.tls()) as session:
+        if arguments.action == "list":
+            steps = _listings(arguments, session.classes, await _last_day_closed(session, told))
+        else:
+            steps = _commands(arguments)
+        if arguments.action == "close" and not arguments.subject:
+            feed = _addresses(arguments, folder, Listener.FEED)
+            async with Subscriber(feed, *login, tls=folder.tls()) as market:
+                _refuse_to_delist_past_chain(market.series())
+        for command, confirmation in steps:
+            await _ask(session, command)
             if confirmation:
                 print(confirmation)
         while arguments.action == "snapshot":
@@ -121,22 +134,47 @@ async def _administer(arguments: Namespace) -> list[reports.Report]:
     return [told.get_nowait() for _ in range(told.qsize())]
 
 
-def _session(arguments: Namespace, told: "asyncio.Queue[reports.Report]") -> Session:
-    folder = Folder(arguments.folder)
+async def _ask(session: Session, command: commands.Numbered) -> None:
+    answer = await session.ask(command)
+    if isinstance(answer, reports.Rejected):
+        raise Refusal(answer.reason, answer.text)
+
+
+async def _last_day_closed(session: Session, told: "asyncio.Queue[reports.Report]") -> str:
+    await _ask(session, commands.AskStatus(0))
+    while not isinstance(report := await told.get(), reports.VenueStatus):
+        pass
+    return report.closed_through
+
+
+def _refuse_to_delist_past_chain(symbols: list[str]) -> None:
+    """An exchange that trades an old chain is on that chain's calendar, and not on ours."""
+    today, options = date.today(), [parse_option(symbol) for symbol in symbols]
+    current = {option.root for option in options if option.expiry >= today}
+    past = [x for x in options if x.root not in current or x.expiry < today - _LONG_AGO]
+    if past:
+        raise UserError(
+            f"closing today would delist for good {len(past):,} series that expired from "
+            f"{min(option.expiry for option in past)} on; name the day to close, such as {today}"
+        )
+
+
+def _login(arguments: Namespace, folder: Folder) -> tuple[str, str]:
     user = arguments.user or next(iter(folder.users("operator")), "")
     if not user:
         raise UserError("the folder has no operator's password; name one with --user")
-    password = os.environ.get("SPREADBOOK_PASSWORD") or folder.password(user)
-    address = join_address(folder.host, arguments.port) if arguments.port else folder.addresses()
-    return Session(address, user, password, told.put_nowait, tls=folder.tls())
+    return user, os.environ.get("SPREADBOOK_PASSWORD") or folder.password(user)
 
 
-def _commands(arguments: Namespace, classes: list[str]) -> Iterator[tuple[commands.Numbered, str]]:
+def _addresses(arguments: Namespace, folder: Folder, listener: Listener) -> list[str]:
+    if arguments.port:
+        return [join_address(folder.host, arguments.port + listener)]
+    return folder.addresses(listener)
+
+
+def _commands(arguments: Namespace) -> Iterator[tuple[commands.Numbered, str]]:
     """Each with what to print once it has passed."""
     subject = arguments.subject
-    if arguments.action == "list":
-        yield from _listings(arguments, classes)
-        return
     day, root = subject or date.today().isoformat(), subject.upper()
     cancel = commands.MassCancel(0, vars(arguments)["class"].upper(), arguments.side, subject)
     if arguments.action in ("kill", "cancel", "close"):
@@ -155,12 +193,23 @@ def _commands(arguments: Namespace, classes: list[str]) -> Iterator[tuple[comman
         yield commands.AskStatus(0), ""
 
 
-def _listings(arguments: Namespace, classes: list[str]) -> Iterator[tuple[commands.Numbered, str]]:
+def _listings(
+    arguments: Namespace, classes: list[str], closed: str
+) -> Iterator[tuple[commands.Numbered, str]]:
     arguments.chain = Path(arguments.subject)
-    for name, quotes in chosen_chain(arguments).classes().items():
+    chain = chosen_chain(arguments)
+    current = [quote for quote in chain.quotes if quote.option.expiry.isoformat() > closed]
+    if not current:
+        raise UserError(f"{arguments.chain}: every series has expired, as {closed} is closed")
+    if expired := len(chain.quotes) - len(current):
+        note = f"passed over {expired:,} expired series, as {closed} is closed"
+        print(f"{arguments.chain}: {note}", file=sys.stderr)
+    for name, all_quotes in chain.classes().items():
+        quotes = [quote for quote in all_quotes if quote.option.expiry.isoformat() > closed]
+        if not quotes:
+            continue
         if name not in classes:
             yield commands.SetClass(0, usual_class(name, fitting_tick(quotes))), f"added {name}"
-        # Earliest first, so that an expired series is refused before any is listed.
         symbols = [option.symbol for option in sorted(quote.option for quote in quotes)]
         for start in range(0, len(symbols), _SYMBOLS_A_MESSAGE):
             some = symbols[start : start + _SYMBOLS_A_MESSAGE]

@@ -1,9 +1,12 @@
+import asyncio
 import json
 import signal
+from datetime import date, timedelta
 
 import pytest
 
 from spreadbook import Refusal
+from spreadbook.exchange.cli.main import main
 from support.servers import QUOTES, SPREAD, A, spreadbook
 
 
@@ -83,3 +86,37 @@ def test_a_refusal_is_one_sentence(venue, arguments, cause):
     result = spreadbook("admin", venue.folder, *arguments.split())
     assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (1, "", 1)
     assert cause in result.stderr
+
+
+async def in_thread(venue, *arguments):
+    return await asyncio.to_thread(main, ["admin", str(venue.folder), *map(str, arguments)])
+
+
+def chain_file(folder, *days_from_today):
+    rows = [f"call,30,{date.today() + timedelta(days)},1.00,1.05" for days in days_from_today]
+    (folder / "abc.csv").write_text("\n".join(["type,strike,expiry,bid,ask", *rows]))
+    return folder / "abc.csv"
+
+
+@pytest.mark.parametrize(
+    ("days", "status"), [((0,), 0), ((-7, 30), 0), ((-8, 30), 1), ((-2, -1), 1)]
+)
+async def test_a_close_with_no_day_does_not_delist_a_past_chain(venue, capsys, days, status):
+    text = venue.config_file.read_text()
+    venue.config_file.write_text(text[: text.index("[classes.XYZ]")])
+    async with venue.in_process() as server:
+        assert await in_thread(venue, "list", chain_file(venue.folder, *days), "--symbol=ABC") == 0
+        assert await in_thread(venue, "close") == status
+        assert ("name the day" in capsys.readouterr().err) == bool(status)
+        assert bool(server.sequencer.venue.engine.core.listings.closed_through) != bool(status)
+        assert await in_thread(venue, "close", date.today()) == 0
+
+
+async def test_expired_rows_are_passed_over_with_a_note(live, capsys):
+    assert await in_thread(live, "close", date.today()) == 0
+    assert await in_thread(live, "list", chain_file(live.folder, -1, 0), "--symbol=ABC") == 1
+    assert "every series has expired" in capsys.readouterr().err
+    assert await in_thread(live, "list", chain_file(live.folder, -1, 0, 1), "--symbol=ABC") == 0
+    said = capsys.readouterr()
+    assert said.out.endswith("added ABC\nlisted 1 series of ABC\n")
+    assert "passed over 2 expired series" in said.err
