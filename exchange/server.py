@@ -111,6 +111,7 @@ class Server:
         )
         self.gateway.why_closed = self._why_closed
         await self.gateway.bind()
+        await self.gateway.roster.refresh()  # recovery may have taken long
         self._check_listings()
         shared = self._shared
         if shared is None or await shared.claim_if_vacant(venue.records + 1, self.sequencer.fail):
@@ -122,6 +123,7 @@ class Server:
             self.gateway, self.snapshots, lambda: not self._why_not_ready()
         ).text
         await self.gateway.open()
+        self._tasks.append(asyncio.create_task(self.gateway.roster.watch()))
         self._announce()
 
     def _check_listings(self) -> None:
@@ -161,6 +163,7 @@ class Server:
             self._tasks.append(asyncio.create_task(close.run()))
         await self.sequencer.flush()
         self._raise_failure()
+        self.gateway.roster.lead()
         self._state = ""
 
     async def _leave_level(self) -> None:

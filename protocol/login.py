@@ -1,5 +1,6 @@
 """SoupBinTCP's login packets, whose fields are space-padded text."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -33,6 +34,14 @@ class Login:
             raise FramingError("a login holds 46 or 51 bytes of ASCII")
         text = payload.decode()
         return cls(text[:6].strip(), text[6:16].strip(), text[16:26].strip(), _number(text[26:46]))
+
+
+def name_meant(typed: str, names: Collection[str]) -> str:
+    """The one name that differs from `typed` only in case, or else `typed` itself."""
+    if typed in names:
+        return typed
+    alike = [name for name in names if name.lower() == typed.lower()]
+    return alike[0] if len(alike) == 1 else typed
 
 
 def encode_accepted(session: str, next_sequence: int) -> bytes:

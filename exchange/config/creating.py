@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import stat
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -41,7 +42,8 @@ _PEOPLE: dict[str, tuple[Role, ...]] = {
 }
 
 _CONFIG = """\
-# A Spreadbook exchange. Edits apply from the next start, and never change history.
+# A Spreadbook exchange. Edits never change history. Those of participants apply at once, and the
+# others from the next start.
 # A setting that is commented out shows its default.
 version = {version}
 
@@ -131,8 +133,7 @@ def create_folder(folder: Path, host: str, port: int, classes: Sequence[ListedCl
     )
     config += "".join(_class_table(*listed) for listed in classes)
     folder.mkdir(parents=True, exist_ok=True)
-    write_credentials(folder, passwords)
-    replace_file(folder / CONFIG_FILE, config, 0o644)
+    write_folder(folder, config, passwords)
 
 
 def usual_class(name: str, tick: tuple[int, int]) -> ClassSettings:
@@ -153,21 +154,43 @@ def participant_table(
 
 
 def write_credentials(folder: Path, passwords: dict[str, str]) -> None:
+    _replace_files([_credentials_file(folder, passwords)])
+
+
+def write_folder(folder: Path, config: str, passwords: dict[str, str]) -> None:
+    """Write the config and the passwords that go with it, or neither."""
+    path = folder / CONFIG_FILE
+    mode = stat.S_IMODE(path.stat().st_mode) if path.exists() else 0o644
+    _replace_files([_credentials_file(folder, passwords), (path, config, mode)])
+
+
+def _credentials_file(folder: Path, passwords: dict[str, str]) -> tuple[Path, str, int]:
     lines = "".join(f"{name} = {json.dumps(password)}\n" for name, password in passwords.items())
-    replace_file(folder / CREDENTIALS_FILE, _CREDENTIALS + lines, 0o600)
+    return folder / CREDENTIALS_FILE, _CREDENTIALS + lines, 0o600
 
 
-def replace_file(path: Path, text: str, mode: int) -> None:
-    """Whole or not at all, and with its mode from the first byte."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+def _replace_files(files: list[tuple[Path, str, int]]) -> None:
+    """Each has a path, a text and a mode. None is replaced until the disk has taken them all."""
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.draft") for path, _, _ in files}
     try:
-        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
-            file.write(text.encode())
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        for path, text, mode in files:
+            try:
+                _write_new(drafts[path], text, mode)
+            except OSError as error:
+                cause = f"cannot write {path} ({error.strerror}); nothing was changed"
+                raise UserError(cause) from None
+        for path, draft in drafts.items():
+            draft.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def _write_new(path: Path, text: str, mode: int) -> None:
+    with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+        file.write(text.encode())
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _class_table(name: str, tick: tuple[int, int], symbols: list[str]) -> str:

@@ -9,12 +9,13 @@ import string
 from spreadbook.protocol.login import PASSWORD_BYTES
 
 HASH = re.compile(r"scrypt\$([1-9]|1[0-5])\$((?:[0-9a-f]{2})+)\$([0-9a-f]{64})")
-# log2 of scrypt's N. Modest, because no person chooses a password: each has 59 random bits.
+# log2 of scrypt's N. Modest, because no person chooses a password: each has 51 random bits.
 COST = 12
 
 
 def new_password() -> str:
-    alphabet = string.ascii_letters + string.digits
+    """In lower case, so that a SoupBinTCP login in any case can be folded to it."""
+    alphabet = string.ascii_lowercase + string.digits
     return "".join(secrets.choice(alphabet) for _ in range(PASSWORD_BYTES))
 
 

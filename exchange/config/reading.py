@@ -24,6 +24,8 @@ from .passwords import HASH
 
 VERSION = 1
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")
+REMOVED = "# Removed: "  # and a table's header. `user remove` leaves it in the table's place.
+_HEADER = re.compile(rf"(?m)^(?:{REMOVED})?[ \t]*\[([\w. \"'-]+)\]")
 HIGHEST_PORT = 65_535 - max(Listener)
 
 Count = Annotated[int, Meta(ge=1, le=1 << 60)]
@@ -113,6 +115,11 @@ class Config:
     password_hashes: dict[str, str] = field(default_factory=dict)
     classes: dict[str, ClassSettings] = field(default_factory=dict)
     series: dict[str, list[str]] = field(default_factory=dict)  # by class
+    without_welcome: set[str] = field(default_factory=set)  # participants
+    # What a running server needs to tell that the file has changed, and that it is whole.
+    stamp: tuple[int, ...] = ()  # empty unless it was read from a file
+    tables: list[str] = field(default_factory=list)  # in the file's order, with removed ones
+    last_table: str = ""
 
 
 _SECTIONS: dict[str, type[Section]] = {
@@ -131,9 +138,21 @@ def load_config(folder: Path) -> Config:
     if not path.is_file():
         raise UserError(f"{folder} holds no exchange; make one with `spreadbook init {folder}`")
     try:
-        return parse_config(folder, decode_text(path.read_bytes()))
+        stamp = file_stamp(folder)
+        config = parse_config(folder, decode_text(path.read_bytes()))
     except ValueError as error:
         raise UserError(f"{path}: {error}") from None
+    config.stamp = stamp
+    return config
+
+
+def file_stamp(folder: Path) -> tuple[int, ...]:
+    """Something that changes whenever the config's file does."""
+    try:
+        status = (folder / CONFIG_FILE).stat()
+    except OSError as error:
+        return (error.errno or 0,)
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def parse_config(folder: Path, text: str) -> Config:
@@ -141,7 +160,8 @@ def parse_config(folder: Path, text: str) -> Config:
     _check_keys(document, ["version", *_SECTIONS, "participants", "classes"])
     if document.get("version") != VERSION:
         raise ValueError(f"this release reads only files that say `version = {VERSION}`, unquoted")
-    config = Config(folder)
+    config = Config(folder, tables=[re.sub("[ \"']", "", x) for x in _HEADER.findall(text)])
+    config.last_table = config.tables[-1] if config.tables else ""
     for name, section in _SECTIONS.items():
         if name in document:
             with _within(name):
@@ -152,6 +172,10 @@ def parse_config(folder: Path, text: str) -> Config:
     for name, participant in config.participants.items():
         with _within(f"participants.{name}"):
             _check_copies(config, participant)
+    for sender, name in config.fix.senders.items():
+        if name not in config.participants:
+            cause = unknown("participant", name, list(config.participants))
+            raise ValueError(f"[fix.senders] {sender}: {cause}")
     for name, table in _tables(document, "classes"):
         with _within(f"classes.{name}"):
             _add_class(config, name, table)
@@ -175,7 +199,9 @@ def _read_toml(text: str) -> dict[str, Any]:
 def _add_participant(config: Config, name: str, table: dict[str, Any]) -> None:
     check_user_name(name)
     fields = [key.replace("_", "-") for key in Participant.__struct_fields__[1:]]
-    _check_keys(table, ["password-hash", *fields])
+    _check_keys(table, ["password-hash", "welcome", *fields])
+    if not _convert_value("welcome", table.get("welcome", True), bool):
+        config.without_welcome.add(name)
     password_hash = table.pop("password-hash", "")
     if not isinstance(password_hash, str) or not HASH.fullmatch(password_hash):
         raise ValueError("password-hash is missing or damaged; `spreadbook user` sets one")

@@ -1,6 +1,7 @@
 """The listeners, and the life of the connections that they accept."""
 
 import asyncio
+from functools import partial
 
 from spreadbook.protocol.folder import Listener
 
@@ -9,7 +10,7 @@ from ..marketdata.publisher import Publisher
 from ..sequencing.sequencer import Sequencer
 from .feed import FeedLink
 from .fix import FixLink
-from .link import CHECK_SECONDS, LINGER_SECONDS
+from .link import CHECK_SECONDS, LINGER_SECONDS, Link
 from .listening import Listening
 from .orders import OrderLink
 from .services import Services
@@ -20,12 +21,14 @@ class Gateway(Services):
     def __init__(self, config: Config, sequencer: Sequencer, publisher: Publisher) -> None:
         super().__init__(config, sequencer, publisher)
         self._loop = asyncio.get_running_loop()
-        self._listeners = {
-            Listener.ORDERS: Listening(config, Listener.ORDERS, lambda: OrderLink(self)),
-            Listener.FEED: Listening(config, Listener.FEED, lambda: FeedLink(self)),
-        }
+        links: dict[Listener, type[Link]] = {Listener.ORDERS: OrderLink, Listener.FEED: FeedLink}
         if config.fix.enabled:
-            self._listeners[Listener.FIX] = Listening(config, Listener.FIX, lambda: FixLink(self))
+            links[Listener.FIX] = FixLink
+        make_room, handshakes = self.connections.make_room, self.connections.handshakes
+        self._listeners = {
+            listener: Listening(config, listener, partial(link, self), make_room, handshakes)
+            for listener, link in links.items()
+        }
         self._timer: asyncio.TimerHandle | None = None
 
     async def bind(self) -> None:

@@ -7,22 +7,22 @@ Output is never waited for: a reader that lets too much pile up is dropped.
 
 import asyncio
 from collections.abc import Coroutine
-from itertools import count
 from typing import Any, ClassVar, Final, cast
 
 from ..journal.records import Stream
 from ..process.log import log
+from .connections import SPARE_SECONDS
+from .handshakes import arrivals
 from .services import Services
 
 TURN_BYTES: Final = 16 << 10
 CHECK_SECONDS: Final = 0.25  # between calls of each connection's `check`
 LINGER_SECONDS: Final = 2.0  # for the last words of a closing connection to be read
 
-_arrivals: Final = count()  # the loop's clock is too coarse to put connections in order
-
 
 class Link(asyncio.Protocol):
     TRADES: ClassVar[bool] = True
+    may_be_operator = False
     transport: asyncio.Transport
 
     def __init__(self, services: Services) -> None:
@@ -32,7 +32,7 @@ class Link(asyncio.Protocol):
         self.user = ""  # once logged in
         self.peer = ""
         self.closed = False
-        self.arrival = next(_arrivals)
+        self.arrival = next(arrivals)
         self.opened_at = self.heard_at = self.spoke_at = self.loop.time()
         self._holds = 0  # reasons not to read just now
         self._allowance = float(self.limits.messages_per_second)
@@ -179,6 +179,11 @@ class Link(asyncio.Protocol):
             self.keep_alive(now)
         elif now - self.opened_at > self.limits.login_seconds:
             self.drop(f"no login within {self.limits.login_seconds:g} seconds")
+        elif now - self.opened_at > SPARE_SECONDS and self._idles_in_a_spare_place():
+            self.drop(self.services.connections.why_full)
+
+    def _idles_in_a_spare_place(self) -> bool:
+        return self.may_be_operator and not self._holds and self.services.connections.is_full
 
     def drop(self, cause: str) -> None:
         if not self.closed:
@@ -193,6 +198,9 @@ class Link(asyncio.Protocol):
         self._end()
         self.transport.close()
         self.loop.call_later(LINGER_SECONDS, self.transport.abort)
+
+    def abort(self) -> None:
+        self.transport.abort()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._end()

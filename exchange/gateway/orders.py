@@ -12,6 +12,8 @@ from .soup import SoupLink
 
 
 class OrderLink(SoupLink):
+    may_be_operator = True
+
     def logged_in(self, login: Login) -> None:
         self.services.connections.start_trading(self)
         self.hold()
@@ -52,7 +54,10 @@ class OrderLink(SoupLink):
         classes = list(core.listings.classes)
         welcome = Welcome(account.last_number, account.last_order_id, self._last_report(), classes)
         accepted = encode_accepted(self.services.session, next_report)
-        self.write(accepted + packet(UNSEQUENCED, encode(welcome)))
+        if self.user in self.services.config.without_welcome:
+            self.write(accepted)  # SoupBinTCP 3.00 has no unsequenced packet from a server
+        else:
+            self.write(accepted + packet(UNSEQUENCED, encode(welcome)))
         log.info("login", user=self.user, peer=self.peer, next_report=next_report)
 
     def _last_report(self) -> int:

@@ -7,6 +7,8 @@ from ..marketdata.publisher import Publisher
 from ..sequencing.sequencer import Sequencer
 from .connections import Connections
 from .logins import Logins
+from .open_files import affordable_connections
+from .roster import Roster
 
 
 class Services:
@@ -14,8 +16,10 @@ class Services:
         self.config = config
         self.sequencer = sequencer
         self.publisher = publisher
-        self.logins = Logins(config.password_hashes)
-        self.connections = Connections(sequencer, config.limits.connections)
+        limit = affordable_connections(config.limits.connections, len(config.participants))
+        self.connections = Connections(sequencer, limit)
+        self.roster = Roster(config, sequencer, self.connections)
+        self.logins = Logins(self.roster)
         self.why_closed: Callable[[bool], str] = lambda trades: ""  # to order entry, or to the feed
 
     @property

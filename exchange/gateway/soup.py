@@ -72,13 +72,19 @@ class SoupLink(Link):
             raise FramingError(f"a packet of type {chr(kind)!r} is not expected {when} a login")
 
     async def _log_in(self, login: Login) -> None:
-        if not await self.services.logins.check(self.peer, login.user, login.password):
+        port = "orders" if self.TRADES else "feed"
+        user = await self.services.logins.check_any_case(self.peer, port, login)
+        if not user:
             self.close(packet(framing.LOGIN_REJECTED, NOT_AUTHORISED))
-        elif cause := self.refusal:
+        elif cause := self.refusal or self._why_no_room(user):
             self.close(packet(framing.LOGIN_REJECTED, NO_SUCH_SESSION) + self.farewell(cause))
         elif login.session not in ("", self.services.session):
             self.close(packet(framing.LOGIN_REJECTED, NO_SUCH_SESSION))
         else:
-            self.user = login.user
+            self.user = user
             self.logged_in(login)
             self.release()
+
+    def _why_no_room(self, user: str) -> str:
+        is_operator = "operator" in self.services.config.participants[user].roles
+        return self.services.connections.why_no_room(user, self.TRADES, is_operator)

@@ -13,7 +13,9 @@ from typing import Final
 from spreadbook.protocol.folder import Listener
 
 from ..config.reading import Config
+from ..gateway.handshakes import Handshake
 from ..gateway.listening import Listening
+from .metrics import recovering_text
 
 MAX_CONNECTIONS: Final = 32
 _MAX_REQUEST_BYTES: Final = 8 << 10
@@ -22,8 +24,11 @@ _PATIENCE_SECONDS: Final = 5
 
 class Monitor:
     def __init__(self, config: Config, why_not_ready: Callable[[], str]) -> None:
-        self.metrics: Callable[[], bytes] = bytes  # there are none until recovery is done
-        self.listening = Listening(config, Listener.METRICS, self._connection)
+        self.metrics: Callable[[], bytes] = recovering_text
+        self._handshakes: set[Handshake] = set()
+        self.listening = Listening(
+            config, Listener.METRICS, self._connection, self._make_room, self._handshakes
+        )
         self._why_not_ready = why_not_ready
         self._visits: dict[asyncio.StreamWriter, None] = {}  # oldest first
 
@@ -37,10 +42,7 @@ class Monitor:
 
     async def _visit(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._visits[writer] = None
-        if len(self._visits) > MAX_CONNECTIONS:
-            oldest = next(iter(self._visits))  # so that idle sockets cannot keep a probe out
-            del self._visits[oldest]
-            oldest.transport.abort()
+        self._make_room()
         with suppress(OSError, EOFError, asyncio.LimitOverrunError):
             async with asyncio.timeout(_PATIENCE_SECONDS):
                 writer.write(self._response(await reader.readuntil(b"\r\n\r\n")))
@@ -48,6 +50,18 @@ class Monitor:
                 await writer.wait_closed()
         self._visits.pop(writer, None)
         writer.transport.abort()
+
+    def _make_room(self) -> None:
+        """The oldest goes, so that idle sockets cannot keep a probe out."""
+        handshakes = [each for each in self._handshakes if not each.closed]
+        if len(self._visits) + len(handshakes) <= MAX_CONNECTIONS:
+            return
+        if len(handshakes) > len(self._visits):
+            min(handshakes, key=lambda each: each.arrival).drop("too many connections")
+        else:
+            oldest = next(iter(self._visits))
+            del self._visits[oldest]
+            oldest.transport.abort()
 
     def _response(self, request: bytes) -> bytes:
         method, target, *_ = [*request.split(maxsplit=2), b"", b""]

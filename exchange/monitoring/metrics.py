@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Final
 
-from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -26,6 +26,7 @@ _BUCKETS: Final = (
     1,
     5,
 )
+_READY: Final = "1 while it takes orders"
 _OF_A_CLASS: Final = {
     "halted": "1 while the class is halted",
     "series": "Series listed",
@@ -33,6 +34,14 @@ _OF_A_CLASS: Final = {
     "strategies": "Strategies in use today",
     "complex_levels": "Price levels in the complex books",
 }
+
+
+def recovering_text() -> bytes:
+    """What can be said before there is a venue: the process's figures, and that it is not ready."""
+    registry = CollectorRegistry()
+    ProcessCollector(registry=registry)
+    Gauge("spreadbook_ready", _READY, registry=registry).set(0)
+    return generate_latest(registry)
 
 
 class Metrics(Collector):
@@ -54,7 +63,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         gateway, venue = self._gateway, self._gateway.sequencer.venue
         core = venue.engine.core
-        yield _gauge("ready", "1 while it takes orders", self._ready())
+        yield _gauge("ready", _READY, self._ready())
         yield _counter("commands", "Commands in the journal", venue.commands)
         yield _counter("trades", "Matches in the journal", core.tape.last_match_id)
         yield _counter(
@@ -66,7 +75,7 @@ class Metrics(Collector):
             rejects.add_metric([reason], count)
         yield rejects
         yield _gauge("connections", "Open connections", len(gateway.connections.open))
-        yield _gauge("connection_limit", "The most allowed", gateway.config.limits.connections)
+        yield _gauge("connection_limit", "The most allowed", gateway.connections.limit)
         open_orders = sum(len(account.orders) for account in core.accounts.values())
         yield _gauge("open_orders", "Orders in the books and on the floor", open_orders)
         classes = [class_status(each, 0) for each in core.listings.classes.values()]

@@ -4,7 +4,6 @@ Both have a clock that moves only when told, and both give their books as a subs
 """
 
 import asyncio
-import resource
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
@@ -81,7 +80,6 @@ class WireVenue:
         self._heard = asyncio.Event()
 
     async def start(self, logins: list[str], stack: AsyncExitStack) -> None:
-        _allow_files(2 * len(logins) + 100)
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="spreadbook-")))
         password = new_password()
         config = Config(folder, ServerSection(port=0), limits=Limits(connections=len(logins) + 1))
@@ -139,9 +137,3 @@ async def open_venue(logins: list[str], wire: bool) -> AsyncIterator[ScenarioVen
         venue = WireVenue()
         await venue.start(logins, stack)
         yield venue
-
-
-def _allow_files(count: int) -> None:
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft < count:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))

@@ -34,11 +34,7 @@ def changes(config: Config, core: Core) -> Iterator[Command]:
         yield Disconnect(0, leavers)
     if not core.session:
         yield NameSession(0, secrets.token_hex(5).upper())
-    # A participant that has left the file keeps its history, and loses its roles and orders.
-    gone = {name: Participant(name) for name in core.accounts if name != SYSTEM}
-    for name, participant in (gone | config.participants).items():
-        if name not in core.accounts or core.accounts[name].participant != participant:
-            yield SetParticipant(0, participant)
+    yield from participant_changes(config, core)
     listings = core.listings
     for name, settings in config.classes.items():
         if name not in listings.classes or listings.classes[name].settings != settings:
@@ -52,6 +48,14 @@ def changes(config: Config, core: Core) -> Iterator[Command]:
         ]
         if new:
             yield ListSeries(0, name, new)
+
+
+def participant_changes(config: Config, core: Core) -> Iterator[SetParticipant]:
+    # A participant that has left the file keeps its history, and loses its roles and orders.
+    gone = {name: Participant(name) for name in core.accounts if name != SYSTEM}
+    for name, participant in (gone | config.participants).items():
+        if name not in core.accounts or core.accounts[name].participant != participant:
+            yield SetParticipant(0, participant)
 
 
 def cancels_on_disconnect(core: Core, name: str) -> bool:

@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
+import trustme
 
 from spreadbook import Subscriber, Trader
 from spreadbook.clients.connection.folder import Folder
@@ -82,6 +83,18 @@ class Venue:
 
     def grant(self, user, setting):
         self.edit(f"[participants.{user}]\n", f"[participants.{user}]\n{setting}\n")
+
+    def secure(self, name="127.0.0.1"):
+        """Turn on TLS, and give the authority that signed the certificate."""
+        authority = trustme.CA()
+        issued = authority.issue_cert(name)
+        authority.cert_pem.write_to_path(self.folder / "ca.pem")
+        issued.cert_chain_pems[0].write_to_path(self.folder / "server.pem")
+        issued.private_key_pem.write_to_path(self.folder / "server.key")
+        self.edit("# [tls]", "[tls]")
+        for key, file in ("certificate", "server.pem"), ("key", "server.key"), ("ca", "ca.pem"):
+            self.set(key, file)
+        return authority
 
     def password(self, user):
         return Folder(self.folder).password(user)

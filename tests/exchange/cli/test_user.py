@@ -23,6 +23,11 @@ async def test_a_new_participant_and_a_new_password_apply_from_the_next_start(ve
     ("arguments", "complaint"),
     [
         (["add", "ann"], "exists already"),
+        (["add", "ANN"], "ann exists already"),
+        (["remove", "mm1"], "still named elsewhere. Without it: [classes.XYZ] lmm"),
+        (["remove", "ann"], "[participants.copy] copies"),
+        (["remove", "zed"], "no participant 'zed'"),
+        (["remove"], "needs a participant's name"),
         (["add", "toolong"], "1 to 6"),
         (["add", "dan", "--roles", "makr"], "did you mean maker"),
         (["reset", "zed"], "no participant 'zed'"),

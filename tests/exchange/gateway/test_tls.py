@@ -15,18 +15,6 @@ from support.servers import A, until
 CLIENTS = pytest.mark.parametrize(("client", "offset"), [(Trader, 0), (Subscriber, 1)])
 
 
-def secure(venue, name="127.0.0.1"):
-    authority = trustme.CA()
-    issued = authority.issue_cert(name)
-    authority.cert_pem.write_to_path(venue.folder / "ca.pem")
-    issued.cert_chain_pems[0].write_to_path(venue.folder / "server.pem")
-    issued.private_key_pem.write_to_path(venue.folder / "server.key")
-    venue.edit("# [tls]", "[tls]")
-    for key, file in ("certificate", "server.pem"), ("key", "server.key"), ("ca", "ca.pem"):
-        venue.set(key, file)
-    return authority
-
-
 def trusting(authority):
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     authority.configure_trust(context)
@@ -42,7 +30,7 @@ async def failure(venue, client, offset, tls):
 
 
 async def test_every_listener_and_client_speaks_it(venue):
-    secure(venue)
+    venue.secure()
     async with venue.in_process() as server, venue.trader("ann") as ann, venue.subscriber() as feed:
         await ann.buy(1, A, "1.00")
         await until(lambda: feed.depth(A).bids)
@@ -61,24 +49,24 @@ async def test_a_client_with_tls_is_told_at_once_that_the_server_has_none(venue,
 
 @CLIENTS
 async def test_a_client_without_tls_cannot_log_in(venue, client, offset):
-    secure(venue)
+    venue.secure()
     assert "does it need TLS" in await failure(venue, client, offset, None)
 
 
 @CLIENTS
 async def test_a_certificate_from_another_authority_is_refused(venue, client, offset):
-    secure(venue)
+    venue.secure()
     assert "not trusted" in await failure(venue, client, offset, trusting(trustme.CA()))
 
 
 async def test_a_certificate_for_another_host_is_refused(venue):
-    authority = secure(venue, "other.example")
+    authority = venue.secure("other.example")
     assert "mismatch" in await failure(venue, Trader, 0, trusting(authority))
 
 
 @pytest.mark.parametrize("key", ["missing.key", "ca.pem"])
 def test_an_unusable_key_is_named(venue, key):
-    secure(venue)
+    venue.secure()
     venue.set("key", key)
     with pytest.raises(UserError, match=rf"{key} for TLS .* \[tls\] section"):
         server_context(load_config(venue.folder))
@@ -96,7 +84,7 @@ def test_a_host_beyond_loopback_warns_without_it(tmp_path, host, warns):
 
 
 def test_a_host_beyond_loopback_does_not_warn_with_it(venue):
-    secure(venue)
+    venue.secure()
     venue.set("host", "0.0.0.0")
     with capture_logs() as lines:
         warn_if_exposed(load_config(venue.folder))

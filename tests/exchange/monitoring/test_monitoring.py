@@ -4,6 +4,7 @@ from contextlib import suppress
 from prometheus_client.parser import text_string_to_metric_families
 
 from spreadbook import Refusal
+from spreadbook.exchange import server
 from spreadbook.exchange.monitoring.http import MAX_CONNECTIONS
 from support.servers import QUOTES, SPREAD, A
 
@@ -73,3 +74,15 @@ async def test_idle_and_bad_visitors_do_not_keep_a_probe_out(live):
     assert await idle[0][0].read() == b""
     for _, writer in idle:
         writer.close()
+
+
+async def test_there_are_metrics_during_recovery(venue, monkeypatch):
+    recover, seen = server.recover, {}
+
+    async def watched(journal):
+        seen.update(await samples(venue))
+        return await recover(journal)
+
+    monkeypatch.setattr(server, "recover", watched)
+    async with venue.in_process():
+        assert (seen["ready",], (await samples(venue))["ready",]) == (0, 1)
