@@ -3,15 +3,18 @@
 import asyncio
 import secrets
 import time
+import tomllib
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
 
 from spreadbook.protocol.codec import checked
 from spreadbook.protocol.commands import Numbered
-from spreadbook.protocol.folder import Listener
+from spreadbook.protocol.folder import CONFIG_FILE, Listener
+from spreadbook.protocol.login import name_meant
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import Answer, Rejected
+from spreadbook.protocol.text import decode_text
 
 from ..connection.errors import ConnectionFailed, LoginRefused
 from ..connection.folder import Folder
@@ -76,9 +79,10 @@ class Sessions:
         """Gives a token, which stands for the password from then on."""
         user, password = user.strip(), password.strip()  # as the exchange reads them
         await self._check(user, password)
+        user = await asyncio.to_thread(self._participant, user)
         async with self._opening[user]:
             session = self._sessions.get(user)
-            if session is None or session.error or session.password != password:
+            if session is None or session.error or session.password.lower() != password.lower():
                 await self._open(user, password)
         token = secrets.token_urlsafe(24)
         self._sign_ins[token] = _SignIn(user, time.monotonic())
@@ -105,6 +109,14 @@ class Sessions:
         self._sign_ins.clear()
         await self._close_unused()
 
+    def _participant(self, typed: str) -> str:
+        """`ANN` must share the session of `ann`, or each would displace the other."""
+        try:
+            config = tomllib.loads(decode_text((self._folder.path / CONFIG_FILE).read_bytes()))
+        except (OSError, ValueError):
+            return name_meant(typed, list(self._sessions))
+        return name_meant(typed, config.get("participants", ()))
+
     async def _check(self, user: str, password: str) -> None:
         async with _Knock(
             self._folder.addresses(Listener.FEED), user, password, self._folder.tls()
@@ -115,7 +127,7 @@ class Sessions:
         session = WebSession(self._folder, user, password)
         await session.connect()
         old, self._sessions[user] = self._sessions.get(user), session
-        if old is not None and old.password != password:
+        if old is not None and old.password.lower() != password.lower():
             # Whoever knew only the old password must not ride on the new one.
             self._sign_ins = {t: each for t, each in self._sign_ins.items() if each.user != user}
 

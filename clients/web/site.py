@@ -16,6 +16,7 @@ from spreadbook.protocol.folder import DEFAULT_HOST
 from ..connection.errors import ConnectionFailed
 from ..connection.feed import Feed
 from ..connection.folder import Folder, join_address
+from ..connection.serving import MOST_CONNECTIONS, serve_http
 from .guards import HEADERS, is_our_host, is_our_origin
 from .market import Market
 from .sessions import Sessions
@@ -109,19 +110,18 @@ async def open_site(
     tls: ssl.SSLContext | None = None,
     names: Sequence[str] = (),
     visitor: str = "",
+    most_connections: int = MOST_CONNECTIONS,
 ) -> AsyncIterator[Site]:
     """Serve the page. Anyone who reaches it may trade as `visitor`, if one is named."""
     market, sessions = Market(Feed.from_folder(folder)), Sessions(folder, visitor)
     address = f"{'https' if tls else 'http'}://{join_address(_REACHED_AT.get(host, host), port)}/"
     site = Site(market, sessions, [host, *names], address)
-    runner = web.AppRunner(site.application(), access_log=None, shutdown_timeout=1)
+    serving = serve_http(site.application(), host, port, tls=tls, most_connections=most_connections)
     async with AsyncExitStack() as stack:
         await stack.enter_async_context(market.feed)
         stack.push_async_callback(sessions.aclose)
-        await runner.setup()
-        stack.push_async_callback(runner.cleanup)
         try:
-            await web.TCPSite(runner, host, port, ssl_context=tls).start()
+            await stack.enter_async_context(serving)
         except (OSError, UnicodeError) as error:
             raise ConnectionFailed(
                 f"cannot serve the page on {host} port {port} ({_cause(error)}); "

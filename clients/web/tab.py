@@ -44,6 +44,7 @@ class Tab:
         self._shown: object = None  # what the tables were last made from
         self._answers: list[Row] = []
         self._answering: set[asyncio.Task[None]] = set()
+        self._signing_in = asyncio.Lock()  # each try takes one of the exchange's connections
         self._drawn = asyncio.Event()
         self._urgent = asyncio.Event()  # a person is waiting, so the next frame need not
 
@@ -91,9 +92,11 @@ class Tab:
             case messages.Read(text=text):
                 return read_legs(self._market.books, text)
             case messages.SignIn(user=user, password=password):
-                return await self._become(await self._sessions.sign_in(user, password))
+                async with self._signing_in:
+                    return await self._become(await self._sessions.sign_in(user, password))
             case messages.Visit():
-                return await self._become(await self._sessions.visit())
+                async with self._signing_in:
+                    return await self._become(await self._sessions.visit())
             case messages.Resume(token=token):
                 return await self._become(token if self._sessions.find(token) else "")
             case messages.SignOut():

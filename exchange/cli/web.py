@@ -16,6 +16,7 @@ from spreadbook.clients.connection.folder import Folder
 from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
 from ..config.reading import Config, ServerSection, load_config
+from ..gateway.open_files import allow_open_files
 from ..gateway.tls import server_context
 from ..process.extras import require_extra
 from .options import add_folder, port, run_until, stop_on_signals
@@ -48,9 +49,9 @@ def run(arguments: Namespace) -> int:
 
 
 async def _serve(config: Config, arguments: Namespace) -> None:
-    from spreadbook.clients.web.site import (
-        open_site,  # here, so that other subcommands need no aiohttp
-    )
+    # Here, so that other subcommands need no aiohttp.
+    from spreadbook.clients.connection.serving import MOST_CONNECTIONS
+    from spreadbook.clients.web.site import open_site
 
     folder = Folder(config.folder)
     names = [folder.host, *arguments.allow_host]
@@ -58,7 +59,10 @@ async def _serve(config: Config, arguments: Namespace) -> None:
     # With our host in the server's place, the warning about clear text is about the page.
     tls = server_context(replace(config, server=ServerSection(arguments.host)))
     at = arguments.port or config.server.port_of(Listener.WEB)
-    async with open_site(folder, at, host=arguments.host, tls=tls, names=names) as site:
+    most = allow_open_files(2 * MOST_CONNECTIONS) // 2  # the rest are for reaching the exchange
+    async with open_site(
+        folder, at, host=arguments.host, tls=tls, names=names, most_connections=most
+    ) as site:
         stop = stop_on_signals()
         print(f"The trading screen is at {site.address}", flush=True)
         await run_until(stop, site.keep())

@@ -14,6 +14,7 @@ from spreadbook.clients import ConnectionFailed
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.protocol.folder import Listener
 
+from ..gateway.open_files import allow_open_files
 from ..process.children import python_command
 from ..process.errors import UserError
 from ..process.extras import require_extra
@@ -51,11 +52,12 @@ def main(folder: str) -> None:
 
 
 async def _serve(folder: Folder) -> None:
-    from spreadbook.clients.web.site import (
-        open_site,  # here, so that the demo itself needs no aiohttp
-    )
+    # Here, so that the demo itself needs no aiohttp.
+    from spreadbook.clients.connection.serving import MOST_CONNECTIONS
+    from spreadbook.clients.web.site import open_site
 
-    async with open_site(folder, folder.port + Listener.WEB, visitor=VISITOR) as site:
+    port, most = folder.port + Listener.WEB, allow_open_files(2 * MOST_CONNECTIONS) // 2
+    async with open_site(folder, port, visitor=VISITOR, most_connections=most) as site:
         print(f"{site.address} (signs you in as {VISITOR})", flush=True)
         await site.keep()
 

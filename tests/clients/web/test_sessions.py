@@ -44,3 +44,11 @@ async def test_a_session_knows_when_a_pruned_journal_hides_its_history(venue):
             assert (
                 sessions.find(await sessions.sign_in(user, venue.password(user))).partial == partial
             )
+
+
+async def test_a_name_in_another_case_shares_the_session(live):
+    async with aclosing(Sessions(Folder(live.folder))) as sessions:
+        first = await sessions.sign_in("ANN", live.password("ann").upper())
+        second = await sessions.sign_in("ann", live.password("ann"))
+        assert sessions.find(first) is sessions.find(second)
+        assert sessions.find(first).user == "ann"
