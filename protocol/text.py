@@ -1,6 +1,7 @@
 """Turns the bytes of a file that a person saved into text, whatever editor saved it."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,6 +11,16 @@ _MARKS = (
 )
 # What word processors put in place of a space or a minus, and what they hide between words.
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009\u2212\u2013", "   --", "\ufeff\u200b\x1a")
+_TOML_SLIPS = (
+    (r"\s*(```|~~~)", "remove the Markdown fences around the text"),
+    (r"[^#]*[\u2018\u2019\u201c\u201d]", 'use straight quotes ("), not curly ones'),
+    (r"\s*(//|;)", "a comment begins with #"),
+    (r"\s*[\w-]+\s*:", "write key = value, with no colon"),
+    (r"[^=#]+=\s*(#|$)", "the value is missing"),
+    (r"[^=#]+=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case"),
+    (r'[^=#]+=\s*"[^"]*\\', "a backslash needs single quotes around its text"),
+    (r"[^=#]+=\s*(?!true|false)[A-Za-z]", "put text in quotes"),
+)
 
 
 def decode_text(data: bytes) -> str:
@@ -27,6 +38,14 @@ def decode_text(data: bytes) -> str:
         .replace("\r", "\n")
         .translate(_LOOKALIKES)
     )
+
+
+def toml_hint(text: str, error: ValueError) -> str:
+    """The parser's complaint, with the likely cause. It never quotes what may be a password."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    causes = (cause for pattern, cause in _TOML_SLIPS if re.match(pattern, line))
+    return "; ".join([str(error), next(causes, "")]).removesuffix("; ")
 
 
 def _encoding(data: bytes) -> str:

@@ -17,7 +17,7 @@ from msgspec import Meta, Struct
 from spreadbook.protocol.folder import CONFIG_FILE, DEFAULT_HOST, DEFAULT_PORT, Listener
 from spreadbook.protocol.settings import ClassSettings, Participant, parse_class, unknown
 from spreadbook.protocol.symbols import parse_option
-from spreadbook.protocol.text import decode_text
+from spreadbook.protocol.text import decode_text, toml_hint
 
 from ..process.errors import UserError
 from .passwords import HASH
@@ -28,8 +28,17 @@ REMOVED = "# Removed: "  # and a table's header. `user remove` leaves it in the 
 _HEADER = re.compile(rf"(?m)^(?:{REMOVED})?[ \t]*\[([\w. \"'-]+)\]")
 HIGHEST_PORT = 65_535 - max(Listener)
 
+_COMP_ID = r"^[!-~]{1,64}\Z"
+_ADDRESS = r"^.+:[0-9]{1,5}\Z"
+_STREAM = r"^[A-Za-z0-9_-]{1,64}\Z"
+_PATTERNS = {
+    _COMP_ID: "1 to 64 ASCII characters with no space",
+    _ADDRESS: "an address such as 127.0.0.1:7410",
+    _STREAM: "1 to 64 ASCII letters, digits, - or _",
+}
+
 Count = Annotated[int, Meta(ge=1, le=1 << 60)]
-CompId = Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")]
+CompId = Annotated[str, Meta(pattern=_COMP_ID)]
 Allowance = Annotated[int, Meta(ge=0, le=1 << 60)]
 
 
@@ -40,7 +49,7 @@ class Section(Struct, rename="kebab", forbid_unknown_fields=True):
 class ServerSection(Section):
     host: str = DEFAULT_HOST
     port: Annotated[int, Meta(ge=1, le=HIGHEST_PORT)] = DEFAULT_PORT
-    peers: list[Annotated[str, Meta(pattern=r"^.+:[0-9]{1,5}\Z")]] = []  # for the folder's clients
+    peers: list[Annotated[str, Meta(pattern=_ADDRESS)]] = []  # for the folder's clients
 
     def port_of(self, listener: Listener) -> int:
         """Port 0, which only the harness asks for, lets the system choose each one."""
@@ -74,7 +83,7 @@ class JournalSection(Section):
 
 class NatsSection(Section):
     servers: list[str] = []  # with none, the journal is in files
-    stream: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_-]{1,64}\Z")] = "spreadbook"
+    stream: Annotated[str, Meta(pattern=_STREAM)] = "spreadbook"
     replicas: Annotated[int, Meta(ge=1, le=5)] = 3
     lease_seconds: Annotated[float, Meta(ge=1, le=3_600)] = 4.0
     user: str = ""
@@ -156,10 +165,11 @@ def file_stamp(folder: Path) -> tuple[int, ...]:
 
 
 def parse_config(folder: Path, text: str) -> Config:
-    document = _read_toml(text)
+    document = read_toml(text)
+    if not document:
+        raise ValueError("it is empty; restore it from a copy")
     _check_keys(document, ["version", *_SECTIONS, "participants", "classes"])
-    if document.get("version") != VERSION:
-        raise ValueError(f"this release reads only files that say `version = {VERSION}`, unquoted")
+    _check_version(document.get("version"))
     config = Config(folder, tables=[re.sub("[ \"']", "", x) for x in _HEADER.findall(text)])
     config.last_table = config.tables[-1] if config.tables else ""
     for name, section in _SECTIONS.items():
@@ -187,9 +197,20 @@ def check_user_name(name: str) -> None:
         raise ValueError(f"{name!r} is not a participant's name: 1 to 6 letters, digits, - or _")
 
 
-def _read_toml(text: str) -> dict[str, Any]:
+def _check_version(version: object) -> None:
+    if version is None:
+        raise ValueError(f"it needs `version = {VERSION}` above its first table")
+    if isinstance(version, str):
+        raise ValueError(f"version is a number, so write `version = {VERSION}`, unquoted")
+    if version != VERSION:
+        raise ValueError(f"this release reads only files that say `version = {VERSION}`")
+
+
+def read_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(toml_hint(text, error)) from None
     except RecursionError:
         raise ValueError("a value is nested too deeply") from None
     except ArithmeticError:
@@ -249,7 +270,13 @@ def _convert(table: object, section: type[S]) -> S:
     try:
         return msgspec.convert(plain, section)
     except msgspec.ValidationError as error:
-        raise ValueError(str(error).replace("$.", "")) from None
+        raise ValueError(_in_words(str(error).replace("$.", ""))) from None
+
+
+def _in_words(complaint: str) -> str:
+    for pattern, meaning in _PATTERNS.items():
+        complaint = complaint.replace(f"`str` matching regex {pattern!r}", meaning)
+    return complaint
 
 
 def _plain(value: object) -> object:

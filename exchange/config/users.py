@@ -3,7 +3,6 @@
 import fcntl
 import os
 import re
-import tomllib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from spreadbook.protocol.text import decode_text
 from ..process.errors import UserError
 from .creating import participant_table, write_folder
 from .passwords import hash_password, new_password
-from .reading import REMOVED, check_user_name, load_config, parse_config
+from .reading import REMOVED, check_user_name, load_config, parse_config, read_toml
 
 
 def add_user(folder: Path, name: str, roles: Sequence[str], copies: Sequence[str] = ()) -> None:
@@ -95,13 +94,22 @@ def _change(folder: Path, name: str, edit: Callable[[str, str], str]) -> None:
 
 
 def _participants(text: str) -> list[str]:
-    return list(tomllib.loads(text).get("participants", ()))
+    return list(read_toml(text).get("participants", ()))
 
 
 def _passwords(folder: Path) -> dict[str, str]:
     path = folder / CREDENTIALS_FILE
     try:
         text = decode_text(path.read_bytes()) if path.exists() else ""
-        return dict(tomllib.loads(text).get("passwords", {}))
+        document = read_toml(text)
+        passwords = document.get("passwords", {})
+        # The file is written anew, so what is not understood would be lost.
+        if document.keys() - {"version", "passwords"} or not isinstance(passwords, dict):
+            raise ValueError("every password belongs under the heading [passwords]")
+        for name, password in passwords.items():
+            check_user_name(name)
+            if not isinstance(password, str):
+                raise ValueError(f"put the password of {name} in quotes")
+        return passwords
     except ValueError as error:
         raise UserError(f"{path}: {error}") from None
