@@ -33,7 +33,7 @@ _BROKERS = [
         rf"(?: U[A-Z])? {_SLASHED} {_KIND} ?{_STRIKE}(?: EQUITY| INDEX)?",  # Bloomberg
         rf"_(?P<mmddyy>\d{{6}}){_KIND}{_STRIKE}",  # TD Ameritrade
         rf"{_COIN}-(?:{_DAY}|{_YYMMDD})-{_STRIKE}-{_KIND}{_COIN}",  # Deribit, OKX, Binance
-        rf" ?{_YYMMDD}{_KIND}(?P<mills>\d{{8,9}})",  # OSI, with a root such as 2XYZ
+        rf"[ -]*{_YYMMDD}{_KIND}(?P<mills>\d{{8,9}})",  # OSI for 2XYZ, or padded with dashes
     )
 ]
 _CYCLE = re.compile(r"( \(?(?:WEEKLY?S?|MONTHLY|QUARTERLY?S?|[AP]M|EOM|[WMQ]\d?)\)?)+$")

@@ -65,6 +65,8 @@ def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[
         for table in group:
             entries += table.entries(prices, dates, titled[table.rows[0].place], notes, faults)
     excuse(faults, len(entries), notes)
+    if not entries and any(is_header(sheet.rows[-1].cells) for sheet in sheets):
+        raise ValueError("no options were found, since the header has no rows under it")
     if not entries:
         raise ValueError(
             "no options were found; it needs a column of option symbols, "

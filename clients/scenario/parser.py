@@ -98,6 +98,8 @@ class Parser:
         text = re.sub(r" ?@ ?", "@", " ".join(line.partition("#")[0].split()))
         if not text:
             return None
+        if "\x1b[" in text:
+            raise ValueError("it holds a terminal's colour codes; save it as plain text")
         word, _, rest = text.partition(" ")
         verb, _, after = rest.partition(" ")
         if word.lower() in self.keywords and verb not in self.verbs:

@@ -8,6 +8,7 @@ examples:
   spreadbook run --check --wire tests/scenarios/*.scn
 """
 
+import io
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -27,6 +28,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A comment may not fit the locale's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     return max([_run_file(name, arguments.check, arguments.wire) for name in arguments.files])
 
 

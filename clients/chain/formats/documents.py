@@ -38,6 +38,11 @@ def is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{\s*["\'}]|\[\s*[\[\]{"])', text))
 
 
+def without_wrapping(text: str) -> str:
+    """Blanks a comment or a Markdown fence round JSON. The lines keep their numbers."""
+    return re.sub(r"(?m)^[ \t]*(```|//|#).*", "", text)
+
+
 def read_json(text: str) -> Sheet:
     """Raises ValueError with the line at which the JSON is broken."""
     try:
@@ -107,16 +112,26 @@ def _inside(node: dict[str, Any], known: Fields) -> Iterator[Fields]:
     if (rows := frame_rows(node)) is not None:
         yield from _listed(rows, known)
         return
-    # One object that names a series is a part of this one, but several are each a contract.
-    named = [c for c in nested.values() if isinstance(c, dict) and _names_a_series(_plain(c))]
-    several = len(named) > 1 and all(child.keys() & named[0].keys() for child in named)
+    objects = {key: child for key, child in nested.items() if isinstance(child, dict)}
+    several, by_name = _are_several(list(objects.values())), any(map(read_symbol, objects))
     for key, child in nested.items():
-        said = _said_by(key, known)
+        said = {_NAME: key} if by_name and key in objects else _said_by(key, known)
         within = known | ({"underlying": key} if ROOT.fullmatch(key) and not said else said)
         if isinstance(child, list) or said or several or is_number(key):
             yield from _contracts(child, within, bool(said))
         else:
             yield from _inside(child, within)
+
+
+def _are_several(objects: list[dict[str, Any]]) -> bool:
+    """Whether they name different series. If not, they are parts of one, such as its quote."""
+    named = [fields for fields in map(_plain, objects) if _names_a_series(fields)]
+    return any(
+        fields.get(label, cell) != cell
+        for label, cell in (named[0].items() if named else ())
+        if read_symbol(cell) or read_label(label).meaning in ("strike", "kind", "expiry")
+        for fields in named
+    )
 
 
 def _shared(node: dict[str, Any]) -> Fields:
@@ -154,8 +169,11 @@ def _said_by(key: str, known: Fields) -> Fields:
 def _is_contract(own: Fields, known: Fields, keyed: bool) -> bool:
     if _names_a_series(own):
         return True
-    priced = any(read_label(label).meaning in ("bid", "ask") for label in own)
-    return (keyed or priced) and _names_a_series(known)
+    meanings = {read_label(label).meaning for label in own}
+    priced = bool(meanings & {"bid", "ask"})
+    if priced and "strike" in meanings:  # Its strike is damaged, and a note has to say so.
+        return True
+    return (keyed or priced) and (_NAME in known or _names_a_series(known))
 
 
 def _names_a_series(fields: Fields) -> bool:

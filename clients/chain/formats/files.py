@@ -8,7 +8,7 @@ from spreadbook.protocol.text import decode_text
 
 from ..sheets import Row, Sheet, clean
 from ..tables.labels import is_header
-from .documents import is_json, read_json
+from .documents import is_json, read_json, without_wrapping
 from .parquet import read_parquet
 from .workbooks import read_workbook
 from .xls import read_xls
@@ -32,8 +32,10 @@ def read_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(b"PAR1"):
         return [read_parquet(data)]
     text = decode_text(data)
-    if is_json(text):
-        return [read_json(text)]
+    if not text.strip():
+        raise ValueError("no options were found, since the file is empty; export it again")
+    if is_json(document := without_wrapping(text)):
+        return [read_json(document)]
     if re.match(r"\s*<[!?a-zA-Z]", text):
         raise ValueError("this is a web page or XML; export the chain as CSV")
     return [_split_again(_delimited(text))]

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from spreadbook.protocol.reasons import quoted
-from spreadbook.protocol.symbols import Option
+from spreadbook.protocol.symbols import Option, is_option
 
 from ..cells import Prices, is_nothing, is_number, read_kind, read_root
 from ..dates import Dates
@@ -17,7 +17,7 @@ from ..hints import Hints
 from ..model import Quoted
 from ..sheets import Row, Sheet
 from .layout import Half, Layout
-from .titles import kind_in, root_in
+from .titles import expiry_in, kind_in, root_in
 
 _ODD_ROOT = re.compile(r"\d[A-Z]{1,5}\d?")  # of a FLEX or adjusted contract
 _OTHER_PRODUCTS = re.compile(r"stk|stock|equity|etf|ind(ex)?|fut(ures?)?|perpetual", re.IGNORECASE)
@@ -54,13 +54,14 @@ class Table:
         self._heading = ""  # the latest remark among the rows
         names = [*(title.text() for title in reversed(titles)), sheet.name]
         self._kind = next(filter(None, map(kind_in, names)), None)
+        self._titled_expiry = next(filter(None, map(expiry_in, names)), None)
         self._titled = ""  # the root that the latest title names
         above = titles[-1].cells if titles else []
         try:
             self._layout = Layout(above, header.cells if header else [], rows)
         except ValueError as error:
             raise ValueError(f"{self.place}: {error}") from None
-        self._labels = {label.lower() for label in self._layout.header}
+        self._labels = {label.lower().split(".")[-1] for label in self._layout.header}
         self.holds_options = bool(self._layout.halves)
 
     def cells(self, *meanings: str) -> list[str]:
@@ -80,6 +81,7 @@ class Table:
             if self._is_remark(row):
                 self._heading = row.text()
                 self._kind = kind_in(self._heading) or self._kind
+                self._titled_expiry = expiry_in(self._heading) or self._titled_expiry
                 self._titled = root_in(self._heading) or self._titled
                 notes.append(f"{row.place}: passed over {quoted(row.text())}")
                 continue
@@ -193,6 +195,9 @@ class Table:
     def _expiry(self, row: Row, half: Half) -> date:
         if "expiry" in half.columns:
             return self._dates.read_under(self._heading, half.cell(row, "expiry"))
+        if self._titled_expiry:
+            self._notes.append(f"took the expiry {self._titled_expiry} from the title")
+            return self._dates.read(self._titled_expiry)
         if self._hints.expiry is None:
             raise ValueError("the table has no expiry column; give one with --expiry YYYY-MM-DD")
         return self._hints.expiry
@@ -221,4 +226,8 @@ def _named(row: Row, half: Half) -> Named:
             f"{quoted(cell)} is not an option symbol such as XYZ260717C00030000; "
             "correct it, or remove the row"
         )
+    # A description says XYZ for the XYZW and 2XYZ contracts too, so a column of roots overrules it.
+    root = half.cell(row, "root").upper()
+    if named.option.root in root and root.isalnum() and not is_option(cell):
+        return named._replace(option=named.option._replace(root=root))
     return named

@@ -155,6 +155,22 @@ def test_both_sides_are_listed_without_prices(chain, header):
     assert list(chain(f"root,expiry,{header}\nXYZ,2026-07-17,1,30,2\n").quotes) == [C30, P30]
 
 
+@pytest.mark.parametrize("title", ["Expiration date: 17 {} 2026", "17 {} 26  (49)  100"])
+def test_a_title_gives_the_expiry_of_its_rows(chain, title):
+    header = "root,type,strike,bid,ask\n"
+    july, august = title.format("JUL"), title.format("AUG")
+    table = f"{july}\n{header}XYZ,C,30,1.35,1.45\n{august}\n{header}XYZ,C,35,1,2\n"
+    assert list(chain(table).quotes) == [C30, "XYZ260817C00035000"]
+    assert chain(table, "--expiry", "2026-07-17").quotes == some(C30)
+
+
+def test_a_column_of_roots_overrules_a_description(chain):
+    rows = (f"XYZ 17JUL26 30 C,{root},1\n" for root in ("XYZ", "XYZW", "2XYZ"))
+    shown = chain("description,tradingClass,bid\n" + "".join(rows))
+    assert list(shown.quotes) == [C30, "XYZW260717C00030000"]
+    assert UNFIT in shown.said
+
+
 def test_a_plain_label_is_preferred(chain):
     table = f"symbol,close_bid,bid,underlying.ask,quote.ask\n{C30},9,1.35,30,1.45\n"
     assert chain(table) == (0, some(C30), "")

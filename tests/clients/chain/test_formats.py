@@ -96,6 +96,10 @@ DOCUMENTS = {
     "tradier": {"options": {"option": each(tradier)}},
     "polygon": {"results": each(polygon), "status": "OK"},
     "alpaca": {"snapshots": dict(each(alpaca)), "next_page_token": None},
+    "parts that repeat the name": {
+        symbol: {"quote": {"symbol": symbol, "bid": b, "ask": a}, "trade": {"symbol": symbol}}
+        for symbol, _, _, b, a in ROWS
+    },
     "yahoo": yahoo(named),
     "yahoo formatted": yahoo(formatted),
     "cboe": {"timestamp": "2026-05-29 16:15:00", "data": STOCK | {"options": each(named)}},
@@ -146,6 +150,23 @@ def test_json_lines(chain):
     assert chain("\n".join(map(json.dumps, FLAT)).encode("utf-16")) == (0, CHAIN, "")
 
 
+def test_json_pasted_with_its_fence(chain):
+    assert chain(f"```json\n// my chain\n{json.dumps(FLAT)}\n```\n") == (0, CHAIN, "")
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        dict(enumerate([*FLAT, FLAT[0] | {"strike": None}])),
+        dict([*each(alpaca), alpaca(C30[:-1], "call", 30, 1, 2)]),
+    ],
+)
+def test_a_damaged_contract_under_a_key_is_noted(chain, document):
+    shown = chain(json.dumps(document))
+    assert shown.quotes == CHAIN
+    assert shown.said.startswith("record 5: passed over, since")
+
+
 def test_a_contract_does_not_take_the_stocks_prices(chain):
     shown = chain(json.dumps(STOCK | {"options": [{"option": C30}]}))
     assert shown.quotes == {C30: (None, None)}
@@ -165,9 +186,11 @@ def test_a_record_that_is_no_contract_is_noted(chain):
         ('{"error": "invalid token"}', "no options were found"),
         ('{"strike": [30, 35], "bid": [1]}', "columns differ in length"),
         ("[" * 100_000, "nested too deeply"),
+        ("\n", "the file is empty"),
+        ("symbol,bid,ask\n", "the header has no rows under it"),
         (b"PAR1 and no more", "Parquet file is damaged"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_broken_file(chain, content, cause):
     shown = chain(content)

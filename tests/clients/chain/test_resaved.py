@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from datetime import datetime
 
 import pytest
@@ -125,3 +126,17 @@ def test_a_scenario(tmp_path, capsys, form):
     assert main(["run", str(tmp_path / "saved.scn")]) == 0
     results = re.findall("(?m)^=.*", capsys.readouterr().out)
     assert results == re.findall("(?m)^=.*", text) != []
+
+
+def test_a_scenario_with_an_accent_under_an_ascii_locale(tmp_path, monkeypatch):
+    (tmp_path / "a.scn").write_bytes("class XYZ # caf\u00e9\n".encode())
+    output = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(output, "ascii", write_through=True))
+    assert main(["run", str(tmp_path / "a.scn")]) == 0
+    assert output.getvalue().startswith(b"class XYZ # caf\\xe9\n")
+
+
+def test_a_scenario_copied_with_its_colours(tmp_path, capsys):
+    (tmp_path / "a.scn").write_text("\x1b[32mclass XYZ\x1b[0m\n")
+    assert main(["run", str(tmp_path / "a.scn")]) == 2
+    assert "line 1: it holds a terminal's colour codes" in capsys.readouterr().err
