@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import sys
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -111,7 +112,8 @@ def test_a_formula_with_no_result_is_not_a_missing_price(chain):
 def test_a_config_and_its_credentials(venue, form):
     def read():
         folder = Folder(venue.folder)
-        return load_config(venue.folder), folder.address(), folder.passwords()
+        # The stamp tells one saving of the file from another, so it is meant to differ.
+        return replace(load_config(venue.folder), stamp=()), folder.address(), folder.passwords()
 
     clean = read()
     for path in venue.folder.iterdir():
