@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from spreadbook.clients.connection.books import Books
-from spreadbook.exchange.engine.engine import Engine
 from spreadbook.exchange.engine.snapshot.display import display
 from spreadbook.exchange.engine.state.accounts import SYSTEM
+from spreadbook.exchange.fix.orders.state import PREFIX, decode_sent
 from spreadbook.exchange.sequencing.image import dump_venue
 from spreadbook.exchange.sequencing.venue import Venue
 from spreadbook.protocol.codec import decode_command, decode_event, decode_report
@@ -19,36 +19,60 @@ def stored_reports(records):
     for record in records:
         for stream in record.reports:
             assert stream.first == len(told[stream.name]) + 1, "reports are misnumbered"
-            told[stream.name] += map(decode_report, payloads_of(stream.frames))
+            decode = decode_sent if stream.name.startswith(PREFIX) else decode_report
+            told[stream.name] += map(decode, payloads_of(stream.frames))
     return told
 
 
 def check_reports(members, told):
     for member in members:
         assert member.seen == told[member.name], f"{member.name} saw other reports than are kept"
-        answered = [r.number for r in member.seen if isinstance(r, Answer) and r.number]
-        assert answered == [c.number for c in member.sent], f"{member.name} lacks an answer"
+        assert not member.session.written_late, f"{member.name} sent what it had given up on"
 
 
 def check_effects(members, records, told):
-    """An engine that is given each command once must tell everyone what the server told them.
+    """A venue that is given each command once must tell everyone what the server told them.
 
-    Gives the number of commands that reached the journal more than once.
+    Gives each sender's commands by number, and how many reached the journal more than once.
     """
-    engine, applied, expected, resent = Engine(), defaultdict(list), defaultdict(list), 0
+    venue, applied, repeats = Venue(), defaultdict(dict), 0
     for each in (each for record in records for each in record.inputs):
-        for offset, command in enumerate(map(decode_command, each.commands)):
-            if each.sender != SYSTEM and command.number <= len(applied[each.sender]):
-                resent += 1
-                continue
-            applied[each.sender].append(command)
-            engine.apply(engine.account(each.sender), command, each.time + offset)
-            for name, reports in engine.drain().reports.items():
-                expected[name] += reports
+        for offset, payload in enumerate(each.commands):
+            if each.sender != SYSTEM and not each.sender.startswith(PREFIX):
+                command = decode_command(payload)
+                if command.number <= venue.engine.account(each.sender).last_number:
+                    repeats += 1
+                    continue
+                applied[each.sender][command.number] = command
+            venue.apply(each.sender, [payload], each.time + offset)
+    expected = stored_reports([venue.seal()])
+    for name in {*expected, *told}:
+        assert expected[name] == told[name], "a resent command took effect"
     for member in members:
-        assert applied[member.name] == member.sent, f"a command of {member.name} is lost"
-        assert expected[member.name] == told[member.name], "a resent command took effect"
-    return resent
+        taken, given_up = applied[member.name], member.session.given_up
+        due = [c for c in member.sent if c.number in taken or c.number not in given_up]
+        assert list(taken.values()) == due, f"a command of {member.name} is lost"
+        answered = [r.number for r in member.seen if isinstance(r, Answer) and r.number]
+        assert answered == list(taken), f"{member.name} lacks an answer"
+    return applied, repeats
+
+
+def check_twins(twins, applied):
+    """Each caller got the answer to its own command, or an error. Gives how many met another."""
+    met = 0
+    for command, answer in twins.asked:
+        if answer.exception() is None:
+            assert applied.get(answer.result().number) == command, "another program's answer"
+        else:
+            met += "another program" in str(answer.exception())
+    return met
+
+
+def check_fix(members, told):
+    for member in members:
+        stored = [sent for sent in told[PREFIX + member.name] if sent.kind == "8"]
+        kept = [(sent.number, dict(sent.body)[17]) for sent in stored]
+        assert member.seen == kept, f"{member.name} saw other ExecutionReports than are kept"
 
 
 def check_trades(viewers, records):

@@ -2,13 +2,13 @@
 
 import asyncio
 
-from msgspec.structs import replace
-
 from simulator.network import HOST
 from spreadbook.clients.connection.feed import Feed
 from spreadbook.clients.connection.session import Session
 from spreadbook.protocol import commands, reports
+from spreadbook.protocol.codec import decode_command, decode_welcome
 from spreadbook.protocol.folder import DEFAULT_PORT, Listener
+from spreadbook.protocol.framing import UNSEQUENCED, Framer
 
 PASSWORD = "simulated"
 ROLES = {
@@ -19,6 +19,8 @@ ROLES = {
     "fb": ("trader", "customer", "broker"),
     "ops": ("operator",),
 }
+TWIN, OVER_FIX = "twin", "fix"
+EVERYONE = ROLES | {TWIN: ("trader",), OVER_FIX: ("trader",)}
 SERIES = {root: [f"{root}260717C000{k}000" for k in (30, 35, 40)] for root in ("XYZ", "ABC")}
 FAIR = {s: 25_000 - 8_000 * n for each in SERIES.values() for n, s in enumerate(each)}
 TICK = 500
@@ -26,14 +28,42 @@ TICK = 500
 SILENCE_SECONDS = 2.0
 
 
+class WatchedSession(Session):
+    """It notes any command that it writes after its caller has been told of giving up."""
+
+    def __init__(self, name, random, on_report):
+        super().__init__(f"{HOST}:{DEFAULT_PORT}", name, PASSWORD, on_report)
+        self.silence_seconds = SILENCE_SECONDS
+        self.outbox.random = random
+        self.given_up, self.written_late = set(), set()  # numbers
+        self.resent, self._written = 0, set()
+
+    def unsequenced(self, payload):
+        """It also repeats what the server already has, as the first release does."""
+        super().unsequenced(payload)
+        has = decode_welcome(payload).last_number
+        super().write(b"".join(kept.frame for kept in self.outbox._written if kept.number <= has))
+
+    def write(self, data):
+        framer = Framer()
+        framer.feed(data)
+        payloads = framer.pop_run(UNSEQUENCED, len(data), len(data))
+        numbers = {decode_command(payload).number for payload in payloads}
+        self.written_late |= numbers & self.given_up
+        self.resent += len(numbers & self._written)
+        self._written |= numbers
+        super().write(data)
+
+
 class Member:
-    """A participant that sends without waiting for answers, connected or not."""
+    """A participant with many commands under way, connected or not. It gives up on some."""
 
     def __init__(self, name, random, books):
         self.name = name
         self.sent, self.seen = [], []
-        self.session = Session(f"{HOST}:{DEFAULT_PORT}", name, PASSWORD, self._receive)
-        self.session.silence_seconds = SILENCE_SECONDS
+        self.session = WatchedSession(name, random, self._receive)
+        self.timeouts = self.cancelled_tasks = 0
+        self._tasks = set()
         self._random, self._books = random, books
         self._open = {}  # instruments, by order id
         self._asked = {}  # likewise, for requests
@@ -44,11 +74,32 @@ class Member:
             choices = [self._quote] * 3 + [self._order, self._answer_request]
         elif "broker" in ROLES[self.name]:
             choices = [self._request, self._facilitate, self._facilitate, self._order]
-        self.send(self._random.choice(choices)() or commands.Ping(0))
+        command = self._random.choice(choices)() or commands.Ping(0)
+        patience = self._random.choice([0, 0.002, 0.02, 0.1])
+        timeout, cancel_after = self._random.choice([(patience, None), (None, patience)])
+        if self._random.random() < 0.8:
+            timeout = cancel_after = None
+        self.send(command, timeout, cancel_after)
 
-    def send(self, command):
-        self.session.send(command)
-        self.sent.append(replace(command))
+    def send(self, command, timeout=None, cancel_after=None):
+        task = asyncio.create_task(self._ask(command, timeout))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        if cancel_after is not None:
+            asyncio.get_running_loop().call_later(cancel_after, task.cancel)
+
+    async def _ask(self, command, timeout):
+        self.sent.append(command)
+        try:
+            async with asyncio.timeout(timeout):
+                await self.session.ask(command)
+        except TimeoutError:
+            self.timeouts += 1
+            self.session.given_up.add(command.number)
+        except asyncio.CancelledError:
+            self.cancelled_tasks += 1
+            self.session.given_up.add(command.number)
+            raise
 
     def _receive(self, report):
         self.seen.append(report)

@@ -9,7 +9,7 @@ import errno
 import os
 from pathlib import Path
 
-from simulator.crowd import PASSWORD, ROLES, SERIES
+from simulator.crowd import EVERYONE, PASSWORD, SERIES
 from spreadbook.exchange.config.passwords import hash_password
 from spreadbook.exchange.config.reading import Config, JournalSection
 from spreadbook.exchange.journal.files import FileJournal
@@ -90,8 +90,8 @@ class Machine:
         """Its settings differ from one run to the next, as if someone kept editing the file."""
         config = Config(Path("simulated"))
         config.journal = JournalSection(snapshot_every=self._random.choice([20, 100, 1_000]))
-        config.participants = {name: Participant(name, roles) for name, roles in ROLES.items()}
-        config.password_hashes = dict.fromkeys(ROLES, _HASH)
+        config.participants = {name: Participant(name, roles) for name, roles in EVERYONE.items()}
+        config.password_hashes = dict.fromkeys(EVERYONE, _HASH)
         for (name, symbols), rules in zip(SERIES.items(), ["arca-2008", "pcx-2005"], strict=True):
             wait = self._random.choice([SECOND // 20, SECOND // 5])
             config.series[name] = symbols

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from structlog.testing import capture_logs
 
 from simulator import checks
-from simulator.crowd import Crowd
+from simulator.crowd import OVER_FIX, TWIN, Crowd
 from simulator.disk import MemoryDisk
+from simulator.fix import FixMember
 from simulator.loop import VirtualLoop
 from simulator.machine import Machine
+from simulator.twins import Twins
 from spreadbook.exchange.journal.files import FileJournal
 
 LIVES = 12
@@ -36,21 +38,30 @@ def simulate(seed, disk_type=MemoryDisk):
 async def _run(random, disk):
     totals = Counter()
     machine, crowd = Machine(random, disk, totals), Crowd(random)
+    twins, broker = Twins(random, machine.clock), FixMember(OVER_FIX, random, machine.clock)
     await machine.live_and_die()  # even a first start may be cut short
     machine.start()
     await machine.until_trading()
     for connection in crowd.connections:
         await connection.connect()
     await machine.stop()
-    await _storm(random, machine, crowd, totals)
-    venue = await _settle(machine, crowd)
+    await _storm(random, machine, crowd, [twins, broker], totals)
+    venue = await _settle(machine, crowd, [twins.fix, broker])
     records = [record async for record in FileJournal(disk).read(1)]
     told = checks.stored_reports(records)
     checks.check_reports(crowd.members, told)
     checks.check_books(crowd.viewers, venue.engine.core)
     checks.check_replay(records, disk.snapshots_written, venue)
     trades = checks.check_trades(crowd.viewers, records)
-    totals["resent commands"] = checks.check_effects(crowd.members, records, told)
+    applied, totals["repeated commands"] = checks.check_effects(crowd.members, records, told)
+    checks.check_fix([twins.fix, broker], told)
+    totals["calls that met another program"] = checks.check_twins(twins, applied[TWIN])
+    totals["FIX reports resent"] = broker.resent
+    for member in crowd.members:
+        totals["resent commands"] += member.session.resent
+        totals["timeouts"] += member.timeouts
+        totals["cancelled tasks"] += member.cancelled_tasks
+        totals["commands withdrawn"] += len(member.sent) - len(applied[member.name])
     totals["commands"] = sum(len(member.sent) for member in crowd.members)
     totals["snapshots"] = len(disk.snapshots_written)
     totals.update(f"{trade.source} trades" for trade in trades)
@@ -58,10 +69,11 @@ async def _run(random, disk):
     return Outcome(totals, [m.seen for m in crowd.members] + [v.trades for v in crowd.viewers])
 
 
-async def _storm(random, machine, crowd, totals):
+async def _storm(random, machine, crowd, others, totals):
     network = asyncio.get_running_loop().network
     network.flaky = True
-    tasks = [asyncio.create_task(work) for work in (crowd.trade(), _disconnect(random, network))]
+    work = [_disconnect(random, network), *(each.trade() for each in (crowd, *others))]
+    tasks = list(map(asyncio.create_task, work))
     try:
         for _ in range(LIVES):
             await machine.live_and_die()
@@ -79,10 +91,12 @@ async def _disconnect(random, network):
         network.disconnect_one()
 
 
-async def _settle(machine, crowd):
+async def _settle(machine, crowd, fix_members):
     machine.start()
     await machine.until_trading()
     await asyncio.sleep(SETTLE_SECONDS)
+    for member in fix_members * 2:  # a logon may be turned away while a dead line holds the session
+        await member.visit(orders=0, seconds=1)
     venue = machine.server.sequencer.venue
     assert venue.engine.deadline() is None, "a timer never fired"
     for connection in crowd.connections:

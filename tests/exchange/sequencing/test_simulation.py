@@ -30,7 +30,9 @@ def test_the_promises_hold_through_crashes():
         faults = ["kills", "power cuts", "disk errors", "clean stops", "disconnects"]
         rarer = ["crashes in start-up", "crashes in a snapshot", "damaged snapshots"]
         flow = ["resent commands", "legs trades", "complex trades", "late trades"]
-        assert [what for what in faults + rarer + flow if not totals[what]] == []
+        callers = ["timeouts", "cancelled tasks", "commands withdrawn", "repeated commands"]
+        others = ["calls that met another program", "FIX reports resent"]
+        assert [what for what in faults + rarer + flow + callers + others if not totals[what]] == []
 
 
 def test_a_seed_gives_the_same_run_again():
