@@ -92,3 +92,14 @@ def test_a_forked_child_is_told_to_make_its_own_client_and_leaves_the_parents_al
 def test_every_call_has_a_blocking_twin(client, blocking):
     calls = {name for name, each in vars(client).items() if isfunction(each) and name[0] != "_"}
     assert calls <= set(vars(blocking))
+
+
+def test_an_order_that_ctrl_c_interrupts_offline_is_never_sent(venue):
+    venue.start()
+    with BlockingTrader.from_folder(venue.folder, "ann") as ann:
+        venue.kill()
+        with interrupted():
+            ann.buy(7, A, "1.00")
+        venue.start()
+        ann.buy(1, A, "1.00")
+        assert [order.quantity for order in ann.orders.values()] == [1]

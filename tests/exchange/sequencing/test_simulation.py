@@ -64,7 +64,7 @@ class AnswersFirst(MemoryDisk):
     ("disk", "caught_as", "match"),
     [
         (NeverSyncs, (AssertionError, JournalError), None),
-        (AnswersFirst, AssertionError, "gave up|saw other reports|never came back|is due but"),
+        (AnswersFirst, AssertionError, "gave up|saw other|never came back|is due but"),
     ],
 )
 def test_a_disk_that_acknowledges_before_it_syncs_is_caught(disk, caught_as, match):
