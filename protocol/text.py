@@ -31,7 +31,10 @@ def decode_text(data: bytes) -> str:
         # Some legacy code page. All that we act on is ASCII, which they share.
         text = data.decode("cp1252", "replace")
     if "\0" in text:
-        raise ValueError("this is not a text file; save it as UTF-8 text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"this is not a text file, or line {line} holds a stray NUL; save it as UTF-8 text"
+        )
     return (
         text.replace("\r\r\n", "\n")
         .replace("\r\n", "\n")

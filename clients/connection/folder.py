@@ -12,7 +12,7 @@ from spreadbook.protocol.folder import (
     DEFAULT_PORT,
     Listener,
 )
-from spreadbook.protocol.text import decode_text
+from spreadbook.protocol.text import decode_text, toml_hint
 
 from .errors import ConnectionFailed
 
@@ -79,11 +79,15 @@ def trusting(ca_file: Path) -> ssl.SSLContext:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    text = ""
     try:
-        return tomllib.loads(decode_text(path.read_bytes()))
+        text = decode_text(path.read_bytes())
+        return tomllib.loads(text)
     except (FileNotFoundError, NotADirectoryError):
         raise ConnectionFailed(
             f"{path} does not exist; name a folder that `spreadbook init` made"
         ) from None
-    except (OSError, ValueError) as error:
+    except ValueError as error:
+        raise ConnectionFailed(f"cannot read {path}: {toml_hint(text, error)}") from None
+    except OSError as error:
         raise ConnectionFailed(f"cannot read {path}: {error}") from None

@@ -15,6 +15,7 @@ from spreadbook.protocol.settings import ClassSettings, parse_class
 from spreadbook.protocol.terms import Role
 
 from ..process.errors import UserError
+from ..process.syncing import sync_file
 from .passwords import hash_password, new_password
 from .reading import VERSION, JournalSection, Limits, NatsSection
 
@@ -190,7 +191,7 @@ def _write_new(path: Path, text: str, mode: int) -> None:
     with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
         file.write(text.encode())
         file.flush()
-        os.fsync(file.fileno())
+        sync_file(file.fileno())
 
 
 def _class_table(name: str, tick: tuple[int, int], symbols: list[str]) -> str:

@@ -13,6 +13,7 @@ from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE
 from spreadbook.protocol.text import decode_text
 
 from ..process.errors import UserError
+from ..process.syncing import sync_folder
 from .creating import participant_table, write_folder
 from .passwords import hash_password, new_password
 from .reading import REMOVED, check_user_name, load_config, parse_config, read_toml
@@ -86,7 +87,7 @@ def _change(folder: Path, name: str, edit: Callable[[str, str], str]) -> None:
         if name not in parse_config(folder, text).participants:
             del passwords[name]
         write_folder(folder, text, passwords)
-        os.fsync(lock)  # the folder, which holds the files' new names
+        sync_folder(folder)  # which holds the files' new names
     except ValueError as error:
         raise UserError(f"{path}: {error}") from None
     finally:

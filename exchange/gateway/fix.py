@@ -164,6 +164,7 @@ class FixLink(Link):
         return True
 
     async def _log_on(self, logon: Logon) -> None:
+        await self.services.roster.refresh()  # its CompID may have been added just now
         user, receivers = self._participant_of(logon), self.services.connections.receivers
         if not await self.services.logins.check(self.peer, user, logon.message[Tag.Password]):
             return self._turn_away(logon, user)

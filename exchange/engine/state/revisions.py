@@ -7,7 +7,6 @@ Revision 1:
 - Any strategy of one root and expiry has price bounds. Before, only a few named ones had.
 - A participant that loses a role loses all that the role gave it. Before, it lost only its orders
   as a trader and its quotes as a maker.
-- Idle strategies are dropped once a class has many. Before, only a close dropped them.
 - Over FIX, where the code asks `is_revised`:
   - The tags in fix/orders/checks.py can have an order, a quote or a cancel by series refused, and
     so can another order's OrderID, or a replace that changes 2964 or 563. Before, all were ignored.
