@@ -25,6 +25,8 @@ class NewOrder(Numbered, tag=1):
     aon: bool = False
     floor: bool = False
     stp: Stp | None = None
+    iso: bool = False  # an intermarket sweep, which ignores away prices
+    auction: bool | None = None  # asks for one, or declines it; None leaves it to the rules
 
 
 class Cancel(Numbered, tag=2):
@@ -95,7 +97,7 @@ class RequestMarket(Numbered, tag=11):
 
 
 class Respond(Numbered, tag=12):
-    request: int  # its ref on the feed
+    request: int  # its ref on the feed, or an auction's
     bid_size: int
     bid: int | None
     offer_size: int
@@ -122,6 +124,23 @@ class Work(Numbered, tag=15):
 
 class Release(Numbered, tag=16):
     ticket: int
+
+
+class AwayEntry(Struct, array_like=True, forbid_unknown_fields=True, gc=False):
+    symbol: str  # or a class's name, for its stock
+    bid: int | None
+    offer: int | None
+
+
+class SetAway(Numbered, tag=17):
+    """Other exchanges' best prices."""
+
+    entries: list[AwayEntry]
+
+
+class AskWhy(Numbered, tag=18):
+    order_id: int
+    participant: str = ""  # the sender; an operator may name another
 
 
 class SetClass(Numbered, tag=20):
@@ -157,6 +176,14 @@ class TakeSnapshot(Numbered, tag=27):
     pass
 
 
+class QueueClass(Numbered, tag=28):
+    underlying: str
+
+
+class OpenClass(Numbered, tag=29):
+    underlying: str
+
+
 class SetParticipant(Numbered, tag=30):
     participant: Participant
 
@@ -184,11 +211,20 @@ class Revise(Numbered, tag=35):
     revision: int
 
 
-TradingCommand = NewOrder | Cancel | Replace | Quote | Ping
+TradingCommand = NewOrder | Cancel | Replace | Quote | Ping | SetAway | AskWhy
 RiskCommand = MassCancel | Protect | ResetProtection | Kill
 FloorCommand = Cross | RequestMarket | Respond | Facilitate | Join | Work | Release
 OperatorCommand = (
-    SetClass | ListSeries | CloseDay | Halt | Resume | Restore | AskStatus | TakeSnapshot
+    SetClass
+    | ListSeries
+    | CloseDay
+    | Halt
+    | Resume
+    | Restore
+    | AskStatus
+    | TakeSnapshot
+    | QueueClass
+    | OpenClass
 )
 # The server's own.
 SystemCommand = SetParticipant | NameSession | Tick | Disconnect | NoteSnapshot | Revise

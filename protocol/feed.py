@@ -4,9 +4,12 @@ A class begins with `Reset`, then the events that build its books, then a `Mark`
 events come in runs, each closed by a `Mark`.
 """
 
-from msgspec import Struct
+from typing import Final
 
-from .settings import ClassSettings
+from msgspec import Struct
+from msgspec.structs import asdict, astuple, replace
+
+from .settings import BasicSettings, ClassSettings
 from .terms import Instrument, Legs, Side, Source
 
 
@@ -14,6 +17,7 @@ class Subscribe(Struct, array_like=True, forbid_unknown_fields=True, tag=70):
     """The first message that a subscriber sends. No classes means all, later ones included."""
 
     classes: list[str] = []
+    extended: bool = False  # it skips types that it does not know, so it is sent them all
 
 
 class Sync(Struct, array_like=True, forbid_unknown_fields=True, tag=69):
@@ -34,8 +38,9 @@ class Mark(Event, tag=72):
     """The class's books are whole here, and reflect its first `count` events."""
 
     underlying: str
-    count: int
+    count: int  # leaving out extended ones
     time: int
+    extended: int = 0  # how many of those there have been
 
 
 class Synced(Event, tag=73):
@@ -43,7 +48,21 @@ class Synced(Event, tag=73):
 
 
 class ClassDefined(Event, tag=74):
-    settings: ClassSettings
+    """The first release refuses settings that it does not know, so later ones stand beside them."""
+
+    settings: BasicSettings
+    leg_prices: str | None = None
+    auction_time: int | None = None
+    legging_orders: bool | None = None
+
+    @classmethod
+    def of(cls, settings: ClassSettings) -> "ClassDefined":
+        """Without the LMM, since the feed names nobody."""
+        values, basic = astuple(replace(settings, lmm=None)), len(BasicSettings.__struct_fields__)
+        return cls(BasicSettings(*values[:basic]), *values[basic:])
+
+    def all_settings(self) -> ClassSettings:
+        return ClassSettings(**asdict(self.settings) | dict(list(asdict(self).items())[1:]))
 
 
 class SeriesListed(Event, tag=75):
@@ -140,6 +159,74 @@ class TradingStatus(Event, tag=88):
     halted: bool
 
 
+FIRST_EXTENDED_TYPE: Final = 100
+"""Events from this type number up go only to a subscriber that has asked for them."""
+
+
+class AwayChanged(Event, tag=100):
+    symbol: str  # or the class's name, for its stock
+    bid: int | None
+    offer: int | None
+
+
+class LeggingChanged(Event, tag=101):
+    """The legging order that one side of a series shows. It is in no `LevelChanged`."""
+
+    series: int
+    side: Side
+    price: int
+    size: int  # 0 if there is none
+
+
+class AuctionStarted(Event, tag=102):
+    ref: int
+    underlying: str
+    instrument: Instrument  # as its sender wrote it, which is how responses price it
+    side: Side
+    quantity: int
+    price: int
+    customer: bool
+    ends_at: int
+
+
+class AuctionEnded(Event, tag=103):
+    ref: int
+
+
+class QueueStatus(Event, tag=104):
+    underlying: str
+    queuing: bool
+
+
+class OpeningChanged(Event, tag=105):
+    """Where a series of a queuing class would open now."""
+
+    series: int
+    price: int
+    quantity: int  # 0 if it would not trade
+
+
+class StockTraded(Event, tag=106):
+    """The stock leg of a complex trade."""
+
+    time: int
+    match_id: int
+    underlying: str
+    shares: int
+    price: int
+    source: Source
+    late: bool
+
+
+StrategyEvent = StrategyDefined | StrategyDropped | OrderAdded | OrderChanged | ComplexTraded
+
+
+class WithStock(Event, tag=107):
+    """An event of a strategy that has a stock leg, which the first release cannot price."""
+
+    event: StrategyEvent
+
+
 FeedEvent = (
     Reset
     | Mark
@@ -159,4 +246,12 @@ FeedEvent = (
     | RequestEnded
     | DayClosed
     | TradingStatus
+    | AwayChanged
+    | LeggingChanged
+    | AuctionStarted
+    | AuctionEnded
+    | QueueStatus
+    | OpeningChanged
+    | StockTraded
+    | WithStock
 )

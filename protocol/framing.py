@@ -100,6 +100,21 @@ def payloads_of(frames: bytes) -> list[bytes]:
     return framer.pop_run(SEQUENCED, len(frames), len(frames))
 
 
+def without_types_from(frames: bytes, first_type: int) -> tuple[bytes, int]:
+    """The framed messages whose type number is lower, and how many they are.
+
+    A message is an array of under 16 items, so its type number is its second byte.
+    """
+    kept: list[bytes] = []
+    start = 0
+    while start < len(frames):
+        end = start + 2 + (frames[start] << 8 | frames[start + 1])
+        if frames[start + 4] < first_type:
+            kept.append(frames[start:end])
+        start = end
+    return b"".join(kept), len(kept)
+
+
 def skip_frames(frames: bytes, count: int) -> bytes:
     start = 0
     for _ in range(count):

@@ -1,6 +1,6 @@
 """The named strategies of Rule 6.91(a). Legs come in canonical order."""
 
-from .symbols import Option, parse_option
+from .symbols import Option, is_option, parse_option
 from .terms import Legs
 
 NAMES = (
@@ -16,6 +16,8 @@ NAMES = (
     "conversion",
     "reversal",
     "custom",
+    "buy-write",
+    "married-put",
 )
 
 OptionLeg = tuple[Option, int]
@@ -32,11 +34,12 @@ def name_options(legs: list[OptionLeg]) -> str:
     return "custom"
 
 
-def familiar_name(canonical: Legs) -> str:
+def familiar_name(canonical: Legs, name: str) -> str:
     """What traders call some strategies that are `custom` under the rules. Otherwise the rules'."""
+    if name != "custom" or len(canonical) != 4 or not is_option(canonical[-1][0]):
+        return name
     legs = [(parse_option(symbol), ratio) for symbol, ratio in canonical]
-    name = name_options(legs)
-    if name != "custom" or len(legs) != 4 or len({option.expiry for option, _ in legs}) > 1:
+    if len({option.expiry for option, _ in legs}) > 1:
         return name
     in_order = sorted(legs, key=lambda leg: (leg[0].strike, leg[0].kind == "C"))
     if [ratio for _, ratio in in_order] not in ([1, -1, -1, 1], [-1, 1, 1, -1]):

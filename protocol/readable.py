@@ -12,7 +12,7 @@ from .reports import ComplexFilled
 from .settings import SECOND
 from .trades import leg_prints
 
-_PRICES = {"price", "bid", "offer", "tick", "leg_tick", "price_check"}
+_PRICES = {"price", "bid", "offer", "tick", "leg_tick", "price_check", "limit"}
 _TIMES = {"time", "lapses_at", "ends_at"}
 
 
@@ -40,7 +40,7 @@ def _fields(message: Struct) -> dict[str, Any]:
 def _value(name: str, value: Any) -> Any:
     if name == "instrument":
         return format_instrument(value)
-    if name == "fill":
+    if name in ("fill", "event"):
         return readable(value)
     if name == "collar" and value:
         return [format_price(value[0]), value[1]]

@@ -17,6 +17,7 @@ Reason = Literal[
     "halted",
     "no_leg_prices",
     "not_eligible",
+    "not_open",
     "not_permitted",
     "outside_market",
     "price_check",
@@ -48,7 +49,21 @@ CancelCause = Literal[
     "killed",
     "halt",
     "protection",
+    "away_market",
 ]
+
+
+WhyNot = Literal[
+    "halted",
+    "not_open",
+    "floor",
+    "auction",
+    "all_or_none",
+    "customer_priority",
+    "no_leg_prices",
+    "price",
+]
+"""Why an open order has not traded."""
 
 
 class Refusal(Exception):

@@ -63,8 +63,19 @@ class Requested(Answer, tag=45):
     ref: int
 
 
+class Explained(Answer, tag=46):
+    """Why an order has not traded. Prices are as its sender wrote it."""
+
+    order_id: int
+    reason: str
+    limit: int | None  # the nearest at which it would trade now, if any would do
+    bid: int | None  # the best displayed, in its own book or from its legs
+    offer: int | None
+    ahead: int  # what is displayed on its side with priority over it
+
+
 class Filled(Timed, tag=50):
-    order_id: int  # 0 for a quote; the request's ref for the crowd
+    order_id: int  # 0 for a quote; the request's or the auction's ref for the crowd
     origin: Origin
     match_id: int
     symbol: str
@@ -98,7 +109,7 @@ class ComplexFilled(Timed, tag=51):
 
 
 class EntryRejected(Timed, tag=52):
-    """One entry of a quote was refused, and that series' old quote is pulled."""
+    """One entry was refused: of away prices, or of a quote, which pulls that series' old one."""
 
     number: int
     symbol: str
@@ -164,6 +175,7 @@ class ClassStatus(Timed, tag=62):
     series_levels: int
     strategies: int
     complex_levels: int
+    queuing: bool = False
 
 
 class ParticipantStatus(Timed, tag=63):
@@ -195,6 +207,7 @@ Report = (
     | Cancelled
     | Done
     | Requested
+    | Explained
     | Filled
     | ComplexFilled
     | EntryRejected

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any, Final, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from .limits import MAX_PRICE
 from .naming import NAMES
@@ -29,17 +30,37 @@ class RuleSet(Struct, frozen=True):
     named_only: bool  # `custom` strategies go to the floor
     larger_leg_yields: bool  # Rule 6.75, Commentary .04(g)
     cross_time: int
+    trades_stock: bool = False  # strategies may hold the stock, and trade in the engine
+    tick: tuple[int, int] = (500, 1_000)
+    leg_prices: str = "first"
+    auction_time: int = 0
+    legging_orders: bool = False
 
 
 RULE_SETS: Final = {
     "arca-2008": RuleSet(False, False, False, cross_time=3 * SECOND),
     "pcx-2005": RuleSet(True, True, True, cross_time=30 * SECOND),
+    "modern": RuleSet(
+        True,
+        False,
+        False,
+        cross_time=3 * SECOND,
+        trades_stock=True,
+        tick=(100, 500),
+        leg_prices="fair",
+        auction_time=SECOND // 10,
+        legging_orders=True,
+    ),
 }
+DEFAULT_RULES: Final = "arca-2008"
+LEG_PRICES: Final = ("first", "fair")
 
 
-class ClassSettings(Struct, frozen=True, array_like=True, forbid_unknown_fields=True):
+class BasicSettings(Struct, frozen=True, array_like=True):
+    """The settings that the first release has."""
+
     name: str
-    rules: str = "arca-2008"
+    rules: str = DEFAULT_RULES
     tick: tuple[int, int] = (500, 1_000)  # below 3.00, and from there up
     leg_tick: int | None = None  # the smallest tick, unless set
     lmm: str | None = None
@@ -60,6 +81,20 @@ class ClassSettings(Struct, frozen=True, array_like=True, forbid_unknown_fields=
     def net_tick(self) -> int:
         """The step of net prices, and of leg prices when complex orders meet."""
         return self.leg_tick or min(self.tick)
+
+
+class ClassSettings(BasicSettings, frozen=True, forbid_unknown_fields=True):
+    """Those that are None are the rule set's."""
+
+    leg_prices: str | None = None
+    auction_time: int | None = None  # 0 is off
+    legging_orders: bool | None = None
+
+    def in_force(self) -> RuleSet:
+        """The rule set, with what these settings change."""
+        names = "cross_time", "tick", "leg_prices", "auction_time", "legging_orders"
+        chosen = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return replace(RULE_SETS[self.rules], **chosen)
 
 
 class Participant(Struct, frozen=True, array_like=True, forbid_unknown_fields=True):
@@ -90,7 +125,9 @@ def parse_class(name: str, words: Mapping[str, str]) -> ClassSettings:
     """Settings from their spelling, such as {"tick": "0.01/0.05"}. Raises ValueError."""
     if not ROOT.fullmatch(name):
         raise ValueError(f"{quoted(name)} is not a class name: up to 6 capitals and digits")
-    return ClassSettings(name, **read_words(words, CLASS_WORDS))
+    values = read_words(words, CLASS_WORDS)
+    values.setdefault("tick", RULE_SETS[values.get("rules", DEFAULT_RULES)].tick)
+    return ClassSettings(name, **values)
 
 
 def read_words(
@@ -158,6 +195,11 @@ def _limit(text: str) -> int:
     return int(text)
 
 
+def _switch(text: str) -> bool:
+    word = {"true": "on", "false": "off"}.get(text.lower(), text)
+    return one_of("choice", word, ["on", "off"]) == "on"
+
+
 def _strategy_names(text: str) -> tuple[str, ...]:
     names = (one_of("strategy", word, list(NAMES)) for word in text.replace(",", " ").split())
     return tuple(dict.fromkeys(names))  # without repeats, the settings always fit in a frame
@@ -177,6 +219,9 @@ CLASS_WORDS: Final[dict[str, Callable[[str], object]]] = {
     "maker-contracts": _limit,
     "maker-trades": _limit,
     "maker-window": parse_duration,
+    "leg-prices": lambda text: one_of("choice", text, list(LEG_PRICES)),
+    "auction-time": lambda text: 0 if text.lower() in (*_OFF, "0") else parse_duration(text),
+    "legging-orders": _switch,
 }
 PARTICIPANT_WORDS: Final[dict[str, Callable[[str], object]]] = {
     "max-order-size": _limit,

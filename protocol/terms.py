@@ -6,7 +6,7 @@ Side = Literal["buy", "sell"]
 TimeInForce = Literal["day", "gtc", "ioc", "fok"]
 Capacity = Literal["member", "customer", "bd"]  # bd: a broker-dealer that is not a member
 Stp = Literal["newest", "oldest", "both"]  # which order a self-trade cancels
-Role = Literal["trader", "customer", "maker", "broker", "operator"]
+Role = Literal["trader", "customer", "maker", "broker", "operator", "data"]
 
 EVERYONE = "*"  # in place of a participant's name
 

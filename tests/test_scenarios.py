@@ -5,7 +5,7 @@ import pytest
 from spreadbook.clients.scenario.parser import parse_scenario
 from spreadbook.exchange.sandbox.scenario_runner import Runner
 
-FILES = sorted(Path(__file__).with_name("scenarios").glob("*.scn"))
+FILES = sorted(Path(__file__).with_name("scenarios").rglob("*.scn"))
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)

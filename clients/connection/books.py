@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -11,10 +12,11 @@ from sortedcontainers import SortedDict
 from spreadbook.protocol import feed
 from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.settings import ClassSettings
-from spreadbook.protocol.strategy import Form, canonical_form, read_series
+from spreadbook.protocol.strategy import Form, canonical_form, is_stock, ratio_of, read_series
 from spreadbook.protocol.terms import Instrument, Legs, Side, opposite
 
 Levels = list[tuple[int, int]]  # size and price, best first
+_ANY_SIZE = 1 << 62
 
 
 @dataclass
@@ -23,6 +25,9 @@ class SeriesBook:
     underlying: str
     bids: SortedDict[int, int] = field(default_factory=SortedDict)  # size by price
     offers: SortedDict[int, int] = field(default_factory=SortedDict)
+    away: tuple[int | None, int | None] = (None, None)  # bid and offer
+    legging: dict[Side, tuple[int, int]] = field(default_factory=dict)  # size and price
+    opening: tuple[int, int] | None = None  # the size and price at which it would open
 
     def best(self, side: Side) -> tuple[int, int] | None:
         levels = self.bids if side == "buy" else self.offers
@@ -54,6 +59,10 @@ class Books:
     orders: dict[int, feed.OrderAdded] = field(default_factory=dict)
     requests: dict[int, RunningRequest] = field(default_factory=dict)  # by ref
     halted: set[str] = field(default_factory=set)  # classes
+    queuing: set[str] = field(default_factory=set)
+    auctions: dict[int, feed.AuctionStarted] = field(default_factory=dict)  # by ref
+    stocks: dict[str, tuple[int | None, int | None]] = field(default_factory=dict)  # bid and offer
+    on_auction: Callable[[feed.AuctionStarted], None] = field(default=lambda _: None, compare=False)
     by_symbol: dict[str, SeriesBook] = field(default_factory=dict)
     by_legs: dict[Legs, StrategyBook] = field(default_factory=dict)
 
@@ -77,7 +86,7 @@ class Books:
                 request.named = event
         elif type(event) is feed.RequestEnded:
             self.requests.pop(event.ref, None)
-        else:
+        elif not self._apply_extended(event):
             self._apply_definition(event)
 
     def find(self, symbol: str) -> SeriesBook:
@@ -92,7 +101,11 @@ class Books:
         return self.strategies[trade.strategy].legs
 
     def form(self, legs: Legs) -> Form:
-        return canonical_form(legs, lambda symbol: self.find(symbol).underlying)
+        return canonical_form(
+            legs,
+            lambda symbol: self.find(symbol).underlying,
+            lambda name: self.classes[name].in_force().trades_stock,
+        )
 
     def resting(self, legs: Legs) -> list[feed.OrderAdded]:
         """A strategy's orders as `legs` is written: bids, then offers, by price and time."""
@@ -124,13 +137,61 @@ class Books:
             return self.find(instrument).best(side)
         form = self.form(instrument)
         units, net = [], 0
-        for symbol, ratio in form.legs:
-            best = self.find(symbol).best(side if ratio * form.flip > 0 else opposite(side))
+        for leg in form.legs:
+            symbol, ratio = leg[0], ratio_of(leg) * form.flip
+            leg_side = side if ratio > 0 else opposite(side)
+            best = (
+                self._stock(symbol, leg_side)
+                if is_stock(symbol)
+                else self.find(symbol).best(leg_side)
+            )
             if best is None:
                 return None
             units.append(best[0] // abs(ratio))
-            net += ratio * form.flip * best[1]
+            net += ratio * best[1]
         return min(units), net
+
+    def depth_with_legging(self, instrument: Instrument) -> tuple[Levels, Levels]:
+        """As `depth`, with a series' legging orders counted in its levels."""
+        bids, offers = self.depth(instrument)
+        legging = self.find(instrument).legging if isinstance(instrument, str) else {}
+        return _with_best(bids, legging.get("buy")), _with_best(offers, legging.get("sell"))
+
+    def _stock(self, underlying: str, side: Side) -> tuple[int, int] | None:
+        """It has no size, and so never limits a strategy's."""
+        price = self.stocks.get(underlying, (None, None))[side == "sell"]
+        return None if price is None else (_ANY_SIZE, price)
+
+    def _apply_extended(self, event: feed.FeedEvent) -> bool:
+        match event:
+            case feed.LeggingChanged(series, side, price, size) if size:
+                self.series[series].legging[side] = size, price
+            case feed.LeggingChanged(series, side):
+                del self.series[series].legging[side]
+            case feed.AwayChanged(symbol, bid, offer):
+                self._change_away(symbol, bid, offer)
+            case feed.AuctionStarted(ref):
+                self.auctions[ref] = event
+                self.on_auction(event)
+            case feed.AuctionEnded(ref):
+                del self.auctions[ref]
+            case feed.QueueStatus(underlying, queuing):
+                (self.queuing.add if queuing else self.queuing.discard)(underlying)
+            case feed.OpeningChanged(series, price, quantity):
+                self.series[series].opening = (quantity, price) if quantity else None
+            case feed.WithStock(inner):
+                self.apply(inner)
+            case _:
+                return False
+        return True
+
+    def _change_away(self, symbol: str, bid: int | None, offer: int | None) -> None:
+        if not is_stock(symbol):
+            self.by_symbol[symbol].away = bid, offer
+        elif bid is None and offer is None:
+            del self.stocks[symbol]
+        else:
+            self.stocks[symbol] = bid, offer
 
     def _change_order(self, order: feed.OrderAdded, still_open: int) -> None:
         in_strategy = self.strategies[order.strategy].orders
@@ -144,7 +205,7 @@ class Books:
             case feed.Reset(underlying):
                 self._forget(underlying)
             case feed.ClassDefined(settings):
-                self.classes[settings.name] = settings
+                self.classes[settings.name] = event.all_settings()
             case feed.TradingStatus(underlying, halted):
                 (self.halted.add if halted else self.halted.discard)(underlying)
             case feed.SeriesListed(series, symbol, underlying):
@@ -162,9 +223,21 @@ class Books:
 
     def _forget(self, underlying: str) -> None:
         self.halted.discard(underlying)
+        self.queuing.discard(underlying)
+        self.stocks.pop(underlying, None)
+        for ref in [n for n, each in self.auctions.items() if each.underlying == underlying]:
+            del self.auctions[ref]
         for strategy in [n for n, book in self.strategies.items() if book.underlying == underlying]:
             self.apply(feed.StrategyDropped(strategy))
         for series in [n for n, book in self.series.items() if book.underlying == underlying]:
             self.apply(feed.SeriesDelisted(series))
         for ref in [n for n, each in self.requests.items() if each.asked.underlying == underlying]:
             del self.requests[ref]
+
+
+def _with_best(levels: Levels, best: tuple[int, int] | None) -> Levels:
+    if best is None:
+        return levels
+    if levels and levels[0][1] == best[1]:
+        return [(levels[0][0] + best[0], best[1]), *levels[1:]]
+    return [best, *levels]

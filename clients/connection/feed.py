@@ -60,7 +60,7 @@ class Feed(Connection):
 
     def accepted(self, sequence: int) -> None:
         self._run, self._skipped, self._is_open = [], 0, True
-        self._ask(feed.Subscribe(self._classes))
+        self._ask(feed.Subscribe(self._classes, extended=True))
 
     def sequenced(self, payloads: list[bytes]) -> None:
         for event in map(read_event, payloads):
@@ -71,7 +71,7 @@ class Feed(Connection):
             elif event is None:
                 self._skipped += 1
             else:
-                self._run.append(event)
+                self._run.append(event.event if type(event) is feed.WithStock else event)
 
     def ended(self) -> None:
         self._is_open = False
@@ -97,13 +97,14 @@ class Feed(Connection):
     def _apply_run(self, mark: feed.Mark) -> None:
         run, count = self._run, len(self._run) + self._skipped
         self._run, self._skipped = [], 0
+        total = mark.count + mark.extended
         is_snapshot = bool(run) and isinstance(run[0], feed.Reset)
-        if not is_snapshot and self.counts.get(mark.underlying, 0) + count != mark.count:
+        if not is_snapshot and self.counts.get(mark.underlying, 0) + count != total:
             raise Interrupted("the feed has a gap")  # reconnecting brings a fresh snapshot
         for event in run:
             if type(event) is feed.Traded or type(event) is feed.ComplexTraded:
                 self.on_trade(event)  # now, since a close later in the run may drop its market
             else:
                 self.books.apply(event)
-        self.counts[mark.underlying] = mark.count
+        self.counts[mark.underlying] = total
         self.on_events([*run, mark])

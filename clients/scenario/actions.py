@@ -13,7 +13,7 @@ class Send:
     word: str
     command: commands.Command
     by_operator: bool = False
-    target: str = ""  # the request or floor order that it is about
+    target: str = ""  # the request, auction or order that it is about
     alias: str = ""  # the short name of the series that it lists
 
 
@@ -24,7 +24,7 @@ class Wait:
 
 @dataclass
 class Query:
-    word: str  # show or name
+    word: str  # show, name or opening
     instrument: Instrument
 
 

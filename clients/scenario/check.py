@@ -10,7 +10,18 @@ from spreadbook.protocol.symbols import is_option, parse_option
 from .parser import Line, ScenarioError
 
 _TRADE = re.compile(r"trade (.+) (\d+)@(\S+) (\S+) (\S+)")
-_KINDS = ("trade", "cancel", "reject", "floor", "pull", "book", "strategy")
+_KINDS = (
+    "trade",
+    "cancel",
+    "reject",
+    "floor",
+    "pull",
+    "book",
+    "strategy",
+    "auction",
+    "opening",
+    "why",
+)
 
 
 def differences(line: Line, results: list[str], aliases: Mapping[str, str]) -> list[str]:
@@ -39,6 +50,8 @@ def _read(line: str, aliases: Mapping[str, str]) -> tuple[str, int]:
     kind, *words = line[1:].replace("|", " | ").split() or [""]
     text = re.sub(r" ?@ ?", "@", " ".join([kind.lower(), *words]))
     text = re.sub(r"@(\S+)", lambda price: "@" + format_price(parse_price(price[1])), text)
+    if kind.lower() == "why" and len(words) == 3 and words[2] != "-":
+        text = f"why {words[0]} {words[1]} {format_price(parse_price(words[2]))}"
     trade = _TRADE.fullmatch(text)
     if kind.lower() not in _KINDS or (kind.lower() == "trade" and not (trade and int(trade[2]))):
         raise ValueError(f"cannot read the result {line!r}")

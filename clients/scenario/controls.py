@@ -34,6 +34,11 @@ def _participant(rest: str) -> Send:
     return Send("participant", commands.SetParticipant(0, participant), by_operator=True)
 
 
+def _why(rest: str) -> Send:
+    order = _one_word(rest, "why ann")
+    return Send("why", commands.AskWhy(0, 0, order.partition(".")[0]), True, target=order)
+
+
 def _mass_cancel(word: str, rest: str) -> Send:
     pattern = r"(?!(?:buy|sell) *$)(?:(\S+) ?)?(buy|sell)?|(buy|sell)"
     name, side, only_side = match_words(pattern, rest, f"{word} cancel-all XYZ buy")
@@ -55,6 +60,9 @@ def _reset(word: str, rest: str) -> Send:
 KEYWORDS: dict[str, Callable[[str], Action]] = {
     "halt": _of_class("halt", commands.Halt),
     "resume": _of_class("resume", commands.Resume),
+    "queue": _of_class("queue", commands.QueueClass),
+    "open": _of_class("open", commands.OpenClass),
+    "why": _why,
     "kill": _of_person("kill", commands.Kill),
     "restore": _of_person("restore", commands.Restore),
     "disconnect": _of_person("disconnect", lambda _, name: commands.Disconnect(0, [name])),

@@ -31,6 +31,8 @@ class Names:
         self.refs: dict[str, int] = {}
         self._words: dict[tuple[str, int], str] = {}  # by participant and order id
         self._new_order_id = new_order_id
+        self._asked_about = ""  # the order of the latest `why`
+        self.auctions: list[int] = []  # the refs of those that have started and are not yet told
 
     def command(self, send: Send) -> commands.Command:
         """The command with its ids. An unknown name becomes 0, for the engine to refuse."""
@@ -39,9 +41,11 @@ class Names:
             self.aliases[command.symbols[0]] = send.alias
         if isinstance(command, _NAMES_A_NEW_ORDER) and send.word not in self.ids:
             self.name_order(send.word, participant, self._new_order_id(participant))
+        if isinstance(command, commands.AskWhy):
+            self._asked_about = send.target
         ref = self.refs.get(send.target, 0)
         ids: dict[str, Any] = {
-            "order_id": self.ids.get(send.word, 0),
+            "order_id": self.ids.get(send.target if send.by_operator else send.word, 0),
             "request": ref,
             "ticket": ref,
         }
@@ -54,6 +58,7 @@ class Names:
     def results(self, word: str, told: Told) -> list[str]:
         """The result lines of one command: rejects and routings, then trades, then cancels."""
         lines = [line for who, report in told for line in self._notices(word, who, report)]
+        lines += self._auction_lines()
         fills = [Party(who, r) for who, r in told if isinstance(r, reports.Fill)]
         for trade in pair_fills(fills):
             buyer, seller = (self.party(p.participant, p.fill) for p in (trade.buyer, trade.seller))
@@ -74,12 +79,21 @@ class Names:
     def word(self, participant: str, order_id: int) -> str:
         return self._words.get((participant, order_id), f"{participant}.id{order_id}")
 
+    def _auction_lines(self) -> list[str]:
+        """A stranger's order has no name here, so its auction goes by its ref."""
+        started, self.auctions = self.auctions, []
+        words = {ref: word for word, ref in self.refs.items()} if started else {}
+        return [f"= auction {words.get(ref, ref)}" for ref in started]
+
     def _notices(self, word: str, participant: str, report: reports.Report) -> Iterator[str]:
         if isinstance(report, reports.Rejected | reports.EntryRejected):
             yield f"= reject {word} {report.reason}"
         elif isinstance(report, reports.Pulled) and report.cause == "protection":
             yield f"= pull {participant} {report.underlying}"
-        elif isinstance(report, reports.Accepted | reports.Requested):
+        elif isinstance(report, reports.Explained):
+            limit = "-" if report.limit is None else format_price(report.limit)
+            yield f"= why {self._asked_about} {report.reason} {limit}"
+        elif isinstance(report, reports.Accepted | reports.Requested | reports.Replaced):
             name = self.word(participant, report.order_id)
             self.refs[name] = report.ref
             if isinstance(report, reports.Accepted) and report.floor:
@@ -92,7 +106,10 @@ def answer(query: Query, books: Books) -> str:
         if query.word == "name":
             legs = ((instrument, 1),) if isinstance(instrument, str) else instrument
             return f"= strategy {books.form(legs).name}"
-        bids, offers = books.depth(instrument)
+        if query.word == "opening" and isinstance(instrument, str):
+            opening = books.find(instrument).opening
+            return f"= opening {_spell([opening])[0] if opening else '-'}"
+        bids, offers = books.depth_with_legging(instrument)
     except Refusal as refusal:
         return f"= reject {query.word} {refusal.reason}"
     return " ".join(["= book", *_spell(bids), "|", *_spell(offers)])

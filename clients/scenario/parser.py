@@ -11,6 +11,7 @@ from spreadbook.protocol.limits import MAX_FRAME_BYTES
 from spreadbook.protocol.notation import parse_instrument
 from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.settings import parse_class, parse_duration, unknown
+from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Instrument, Side
 
@@ -75,6 +76,8 @@ class Parser:
             "close": _close,
             "show": lambda rest: Query("show", self._instrument(rest)),
             "name": lambda rest: Query("name", self._instrument(rest)),
+            "opening": lambda rest: Query("opening", self._one_series(rest)),
+            "away": self._away,
             **controls.KEYWORDS,
         }
         self.verbs: dict[str, Callable[[str, str], Send]] = {
@@ -121,6 +124,23 @@ class Parser:
             raise ValueError("a series or a strategy is missing")
         return parse_instrument(text, self.names)
 
+    def _one_series(self, text: str) -> str:
+        symbol = self._instrument(text)
+        if not isinstance(symbol, str):
+            raise ValueError(f"this is for one series, and {quoted(text)} is not one")
+        return symbol
+
+    def _away(self, rest: str) -> Send:
+        entries = []
+        for entry in rest.split(","):
+            usage = "away A 2.25 2.35, B - 1.20, XYZ 24.98 25.02"
+            name, *sides = match_words(r"(.+) (\S+) (\S+)", entry.strip(), usage)
+            is_class = name not in self.names and is_stock(name.upper())
+            bid, offer = (None if side == "-" else read_price(side) for side in sides)
+            symbol = name.upper() if is_class else self._one_series(name)
+            entries.append(commands.AwayEntry(symbol, bid, offer))
+        return Send("away", commands.SetAway(0, entries), by_operator=True)
+
     def _class(self, rest: str) -> Send:
         name, words = read_settings(rest)
         settings = parse_class(name.upper(), words)
@@ -154,9 +174,7 @@ class Parser:
         for entry in rest.split(","):
             usage = f"{word} quote A 10@2.20 10@2.40, B - 5@1.25"
             name, bid, offer = match_words(r"(.+) (\S+) (\S+)", entry.strip(), usage)
-            symbol = self._instrument(name)
-            if not isinstance(symbol, str):
-                raise ValueError(f"a quote is for one series, and {quoted(name)} is not one")
+            symbol = self._one_series(name)
             entries.append(
                 commands.QuoteEntry(symbol, *read_size_and_price(bid), *read_size_and_price(offer))
             )

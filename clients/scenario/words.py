@@ -19,6 +19,9 @@ FLAGS: dict[str, tuple[str, object]] = {
     "fok": ("tif", "fok"),
     "aon": ("aon", True),
     "floor": ("floor", True),
+    "iso": ("iso", True),
+    "auction": ("auction", True),
+    "no-auction": ("auction", False),
     "stp-newest": ("stp", "newest"),
     "stp-oldest": ("stp", "oldest"),
     "stp-both": ("stp", "both"),
@@ -38,10 +41,12 @@ def match_words(pattern: str, text: str, usage: str) -> tuple[str, ...]:
 
 def read_flags(words: list[str], allowed: list[str]) -> dict[str, Any]:
     options: dict[str, Any] = {}
+    set_by: dict[str, str] = {}
     for word in words:
         key, value = FLAGS[one_of("flag", word, allowed)]
+        first = set_by.setdefault(key, word)
         if options.setdefault(key, value) != value:
-            raise ValueError(f"the flags {options[key]} and {word} cannot go together")
+            raise ValueError(f"the flags {first} and {word} cannot go together")
     return options
 
 

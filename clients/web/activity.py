@@ -28,7 +28,7 @@ def _resting(books: Books, order: OrderAdded, is_mine: bool) -> Row:
     best_first = -order.price if order.side == "buy" else order.price
     return described(strategy.legs) | {
         "rank": [label(strategy.legs), order.side, best_first, order.ref],
-        "name": familiar_name(strategy.legs),
+        "name": familiar_name(strategy.legs, strategy.name),
         "side": order.side,
         "open": order.open,
         "price": price_text(order.price),

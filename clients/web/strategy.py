@@ -61,7 +61,7 @@ def _identify(books: Books, instrument: Instrument) -> tuple[str, ClassSettings]
     if len(instrument) == 1:
         raise refuse("bad_legs", "add another leg, or make the ratio 1 and raise the quantity")
     form = books.form(instrument)
-    return form.name if form.has_stock else familiar_name(form.legs), books.classes[form.underlying]
+    return familiar_name(form.legs, form.name), books.classes[form.underlying]
 
 
 def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:

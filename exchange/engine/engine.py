@@ -11,9 +11,10 @@ from spreadbook.protocol.commands import Command
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.reports import Done, Rejected
 
-from .entry import orders, quotes
-from .operating import close, configure, controls, participants, status
+from .entry import away, orders, quotes, why
+from .operating import close, configure, controls, participants, phases, status
 from .procedures import cross, facilitation, floor, requests, timers
+from .resting.derived import publish_derived
 from .resting.settling import settle
 from .state.accounts import Account
 from .state.compiling import CANCEL, NEW_ORDER, PyInt, astuple
@@ -27,6 +28,7 @@ Handler = Callable[[Core, Account, Any], None]
 # These send their own answer. So do NewOrder and Cancel, which `apply` calls directly for speed.
 _ANSWERING: Final[dict[type, Handler]] = {
     commands.Replace: orders.replace,
+    commands.AskWhy: why.explain,
     commands.Cross: cross.cross,
     commands.RequestMarket: requests.request_market,
     commands.Facilitate: facilitation.facilitate,
@@ -35,6 +37,7 @@ _ANSWERING: Final[dict[type, Handler]] = {
 _FOR_PARTICIPANTS: Final[dict[type, Handler]] = {
     commands.Ping: lambda core, account, command: None,
     commands.Quote: quotes.quote,
+    commands.SetAway: away.set_away,
     commands.Respond: requests.respond,
     commands.Join: facilitation.join,
     commands.Work: floor.work,
@@ -48,8 +51,10 @@ _FOR_OPERATORS: Final[dict[type, Handler]] = {
     commands.SetClass: configure.set_class,
     commands.ListSeries: configure.list_series,
     commands.CloseDay: close.close_day,
-    commands.Halt: controls.halt,
-    commands.Resume: controls.resume,
+    commands.Halt: phases.halt,
+    commands.Resume: phases.resume,
+    commands.QueueClass: phases.queue,
+    commands.OpenClass: phases.open_class,
     commands.Restore: controls.restore,
     commands.AskStatus: status.tell_status,
     commands.TakeSnapshot: status.want_snapshot,
@@ -93,6 +98,8 @@ class Engine:
         except Refusal as refusal:
             core.tape.reject(account, Rejected(time, number, refusal.reason, refusal.text))
         settle(core)
+        if core.legging.behind or len(core.changed):
+            publish_derived(core)
 
     def drain(self) -> Events:
         return self.core.tape.drain()

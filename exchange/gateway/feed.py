@@ -4,13 +4,14 @@ from spreadbook.protocol.codec import MALFORMED, decode_subscribe, decode_sync
 from spreadbook.protocol.login import Login, encode_accepted
 from spreadbook.protocol.reasons import quoted
 
+from ..marketdata.publisher import Subscription
 from ..sequencing.venue import Malformed
 from .soup import SoupLink
 
 
 class FeedLink(SoupLink):
     TRADES = False
-    _classes: frozenset[str] | None = None
+    _wanted: Subscription | None = None
 
     def logged_in(self, login: Login) -> None:
         # The feed is never replayed, since a snapshot is quicker. Every connection starts at 1.
@@ -20,7 +21,7 @@ class FeedLink(SoupLink):
         for payload in payloads:
             if self.closed:
                 return
-            if self._classes is None:
+            if self._wanted is None:
                 self._subscribe(payload)
             else:
                 self._sync(payload)
@@ -34,16 +35,17 @@ class FeedLink(SoupLink):
 
     def _subscribe(self, payload: bytes) -> None:
         try:
-            classes = frozenset(decode_subscribe(payload).classes)
+            subscribe = decode_subscribe(payload)
         except MALFORMED as error:
             raise Malformed(str(error)[:200]) from None
+        classes = frozenset(subscribe.classes)
         unlisted = classes - self.services.sequencer.venue.engine.core.listings.classes.keys()
         if unlisted:
             self.drop(f"no class {quoted(min(unlisted))} is listed")
         else:
-            self._classes = classes
-            self.services.publisher.subscribe(self, classes)
+            self._wanted = Subscription(classes, subscribe.extended)
+            self.services.publisher.subscribe(self, self._wanted)
 
     def leave(self) -> None:
-        if self._classes is not None:
-            self.services.publisher.unsubscribe(self, self._classes)
+        if self._wanted is not None:
+            self.services.publisher.unsubscribe(self, self._wanted)

@@ -6,10 +6,10 @@ carry several records, and order entry keeps most of the loop's time.
 """
 
 import asyncio
-from typing import Final, Protocol
+from typing import Final, NamedTuple, Protocol
 
-from spreadbook.protocol.feed import Synced
-from spreadbook.protocol.framing import sequenced
+from spreadbook.protocol.feed import FIRST_EXTENDED_TYPE, Synced
+from spreadbook.protocol.framing import sequenced, without_types_from
 
 from ..engine.snapshot.display import display
 from ..journal.records import Record, Stream
@@ -28,28 +28,40 @@ class Reader(Protocol):
     def write_snapshot(self, data: bytes) -> None: ...
 
 
+class Subscription(NamedTuple):
+    classes: frozenset[str]  # none means all
+    extended: bool  # it takes the events that the first release does not know
+
+    def covers(self, underlying: str) -> bool:
+        return not self.classes or underlying in self.classes
+
+
 class Publisher:
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
-        self._groups: dict[frozenset[str], set[Reader]] = {}  # by classes; none means all
+        self._groups: dict[Subscription, set[Reader]] = {}
         self._snapshots: dict[str, tuple[int, bytes]] = {}  # by class, with its event count
         self._unsent: list[Stream] = []
         self._syncing: list[Reader] = []  # each is owed a `Synced`, after what is unsent
         self._paused = False
         sequencer.listeners.append(self._publish)
 
-    def subscribe(self, reader: Reader, classes: frozenset[str]) -> None:
+    def subscribe(self, reader: Reader, wanted: Subscription) -> None:
         # The engine runs ahead of the journal. So the snapshot is taken at the end of a record,
         # and joins the stream at just the moment when that record is delivered.
         self._sequencer.seal()
         listed = self._sequencer.venue.engine.core.listings.classes
-        parts = [self._snapshot(name) for name in listed if not classes or name in classes]
+        parts = [
+            self._as_wanted(wanted, name, self._snapshot(name))
+            for name in listed
+            if wanted.covers(name)
+        ]
         snapshot = b"".join([*parts, _SYNCED])
 
         def start() -> None:
             if not reader.closed:
                 self.flush()  # what is unsent is older than the snapshot
-                self._groups.setdefault(classes, set()).add(reader)
+                self._groups.setdefault(wanted, set()).add(reader)
                 reader.write_snapshot(snapshot)
 
         self._sequencer.when_durable(start)
@@ -64,30 +76,43 @@ class Publisher:
 
         self._sequencer.when_durable(answer)
 
-    def unsubscribe(self, reader: Reader, classes: frozenset[str]) -> None:
-        group = self._groups.get(classes, set())
+    def unsubscribe(self, reader: Reader, wanted: Subscription) -> None:
+        group = self._groups.get(wanted, set())
         group.discard(reader)
         if not group:
-            self._groups.pop(classes, None)
+            self._groups.pop(wanted, None)
 
     def flush(self) -> None:
         streams, self._unsent = self._unsent, []
-        for classes, readers in list(self._groups.items()):
-            data = b"".join([s.frames for s in streams if not classes or s.name in classes])
+        for wanted, readers in list(self._groups.items()):
+            data = b"".join(
+                [
+                    self._as_wanted(wanted, s.name, s.frames)
+                    for s in streams
+                    if wanted.covers(s.name)
+                ]
+            )
             if data:
                 for reader in list(readers):
                     reader.write(data)
         while self._syncing:
             self._syncing.pop().write(_SYNCED)
 
+    def _as_wanted(self, wanted: Subscription, underlying: str, frames: bytes) -> bytes:
+        """A run of a class's events, with its mark."""
+        listed = self._sequencer.venue.engine.core.listings.classes
+        if wanted.extended or not listed[underlying].extended_events:
+            return frames
+        kept, count = without_types_from(frames, FIRST_EXTENDED_TYPE)
+        return kept if count > 1 else b""  # the first release fails on a mark with no events
+
     def _snapshot(self, name: str) -> bytes:
         venue = self._sequencer.venue
-        mark = venue.mark(name)
         count, frames = self._snapshots.get(name, (0, b""))
-        if count != mark.count:
+        if count != venue.event_counts[name]:
             core = venue.engine.core
-            frames = sequenced([*display(core, core.listings.classes[name]), mark])
-            self._snapshots[name] = mark.count, frames
+            frames = sequenced([*display(core, core.listings.classes[name]), venue.mark(name)])
+            self._snapshots[name] = venue.event_counts[name], frames
         return frames
 
     def _publish(self, record: Record) -> None:

@@ -11,6 +11,7 @@ from spreadbook.clients.scenario.check import differences
 from spreadbook.clients.scenario.names import OPERATOR, Names, answer, participant_of
 from spreadbook.clients.scenario.parser import Line
 from spreadbook.protocol.commands import (
+    AskWhy,
     Command,
     Disconnect,
     Kill,
@@ -36,6 +37,7 @@ class Runner:
 
     async def play(self) -> AsyncIterator[tuple[Line, list[str]]]:
         async with open_venue(list(self._participants), self._wire) as venue:
+            venue.books.on_auction = lambda started: self._names.auctions.append(started.ref)
             for line in self._lines:
                 yield line, await self._perform(venue, line.action) if line.action else []
 
@@ -65,6 +67,8 @@ class Runner:
         login = self._logins.get(_subject(send), "")
         if isinstance(command, SetParticipant):
             return SetParticipant(0, replace(command.participant, name=login, roles=EVERY_ROLE))
+        if isinstance(command, AskWhy):
+            return replace(command, participant=login)
         if isinstance(command, Disconnect):
             return Disconnect(0, [login])
         return type(command)(0, login) if isinstance(command, Kill | Restore) else command
@@ -73,7 +77,7 @@ class Runner:
 def _subject(send: Send) -> str:
     """The participant that an operator's line is about, if any."""
     match send.command:
-        case Kill(_, name) | Restore(_, name) | Disconnect(_, [name]):
+        case Kill(_, name) | Restore(_, name) | Disconnect(_, [name]) | AskWhy(_, _, name):
             return name
         case SetParticipant(_, participant):
             return participant.name

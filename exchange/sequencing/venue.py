@@ -97,7 +97,8 @@ class Venue:
         return Record(self.records, inputs, reports, feed)
 
     def mark(self, underlying: str) -> Mark:
-        return Mark(underlying, self.event_counts[underlying], self.time)
+        extended = self.engine.core.listings.classes[underlying].extended_events
+        return Mark(underlying, self.event_counts[underlying] - extended, self.time, extended)
 
     def replay(self, record: Record) -> Record:
         """Apply a stored record's commands, and give the record that they make today."""

@@ -2,8 +2,6 @@
 
 from datetime import date
 
-from msgspec.structs import replace
-
 from naive import facilitation, floor
 from naive.venue import demand
 from spreadbook.protocol.feed import (
@@ -24,7 +22,7 @@ def set_participant(venue, sender, command):
 def set_class(venue, sender, command):
     venue.require(sender, "operator")
     settings = venue.classes[command.settings.name] = command.settings
-    venue.feed[settings.name].append(ClassDefined(replace(settings, lmm=None)))
+    venue.feed[settings.name].append(ClassDefined.of(settings))
 
 
 def list_series(venue, sender, command):

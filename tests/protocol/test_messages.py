@@ -5,11 +5,12 @@ from typing import get_args
 
 import msgspec
 import pytest
+from msgspec.structs import astuple
 
 from spreadbook.protocol import commands, feed, reports
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.reasons import Reason
-from spreadbook.protocol.settings import ClassSettings, Participant
+from spreadbook.protocol.settings import BasicSettings, ClassSettings, Participant
 from support.servers import PROJECT
 
 LEGS = (("A", 1), ("B", -2))
@@ -81,7 +82,7 @@ GOLDEN = [
     (feed.Mark("XYZ", 1, 2), "9448a358595a0102"),
     (feed.Synced(), "9149"),
     (
-        feed.ClassDefined(SETTINGS),
+        feed.ClassDefined(BasicSettings(*astuple(SETTINGS)[:14])),
         "924a9ea358595aa87063782d323030359264cd01f464a26d6d01020391a3626f7804920506070809",
     ),
     (feed.SeriesListed(1, "A", "XYZ"), "944b01a141a358595a"),
@@ -112,6 +113,31 @@ GOLDEN = [
     (commands.TakeSnapshot(1), "921b01"),
     (commands.Disconnect(0, ["ann"]), "93210091a3616e6e"),
     (commands.NoteSnapshot(0, 1, "why"), "94220001a3776879"),
+    (
+        commands.NewOrder(1, 2, "A", "buy", 3, 4, iso=True, auction=False),
+        "9e010102a141a36275790304a3646179a66d656d626572c2c2c0c3c2",
+    ),
+    (commands.SetAway(1, [commands.AwayEntry("A", 2, None)]), "9311019193a14102c0"),
+    (commands.AskWhy(1, 2, "ann"), "94120102a3616e6e"),
+    (commands.QueueClass(1, "XYZ"), "931c01a358595a"),
+    (commands.OpenClass(1, "XYZ"), "931d01a358595a"),
+    (reports.Explained(1, 2, 3, "price", 4, 5, None, 6), "992e010203a570726963650405c006"),
+    (feed.Subscribe([], True), "934690c3"),
+    (feed.Mark("XYZ", 1, 2, 3), "9548a358595a010203"),
+    (feed.AwayChanged("A", 1, None), "9464a14101c0"),
+    (feed.LeggingChanged(1, "buy", 2, 3), "956501a36275790203"),
+    (
+        feed.AuctionStarted(1, "XYZ", "A", "buy", 2, 3, True, 4),
+        "996601a358595aa141a36275790203c304",
+    ),
+    (feed.AuctionEnded(1), "926701"),
+    (feed.QueueStatus("XYZ", True), "9368a358595ac3"),
+    (feed.OpeningChanged(1, 2, 3), "9469010203"),
+    (
+        feed.StockTraded(1, 2, "XYZ", 3, 4, "complex", False),
+        "986a0102a358595a0304a7636f6d706c6578c2",
+    ),
+    (feed.WithStock(feed.OrderChanged(1, 2)), "926b93510102"),
     (commands.Revise(0, 1), "93230001"),
     (
         reports.Pulled(1, "XYZ", "self_trade", "buy", "A"),
@@ -142,7 +168,11 @@ PAGE = (PROJECT / "docs/protocol.md").read_text()
 
 @pytest.mark.parametrize(("message", "golden"), GOLDEN, ids=[type(m).__name__ for m, _ in GOLDEN])
 def test_golden_bytes(message, golden):
-    assert encode(message) == bytes.fromhex(golden)
+    """The bytes are as the message was first released. Since then it may only have grown."""
+    then, now = (msgspec.msgpack.decode(each) for each in (bytes.fromhex(golden), encode(message)))
+    if isinstance(message, commands.SetClass):
+        then, now = then[2], now[2]  # its settings have grown too
+    assert now[: len(then)] == then
     assert msgspec.msgpack.decode(bytes.fromhex(golden), type=type(message)) == message
 
 

@@ -21,4 +21,4 @@ from spreadbook.protocol.strategy import canonical_form
 def test_familiar_names_leave_routing_alone(legs, name):
     written = parse_instrument(legs.replace("C", "XYZ260717C").replace("P", "XYZ260717P"))
     form = canonical_form(written, lambda symbol: "XYZ")
-    assert (familiar_name(form.legs), form.name) == (name, "custom")
+    assert (familiar_name(form.legs, form.name), form.name) == (name, "custom")

@@ -7,6 +7,7 @@ from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.reports import Replaced
 from spreadbook.protocol.terms import Capacity
 
+from ..auctions.complex import auction_or_arrive, end_auctions_before
 from ..matching.loops import arrive
 from ..protections.screening import (
     check_bounds,
@@ -14,28 +15,49 @@ from ..protections.screening import (
     check_size,
     collar_rank,
     require_open,
+    require_unhalted,
 )
 from ..protections.selftrade import MODES
 from ..state.accounts import Account
-from ..state.book import Order, side_of, sign_of
+from ..state.book import ASKS, DECLINES, Order, side_of, sign_of
 from ..state.compiling import Accepted, PyInt
 from ..state.core import Core
-from ..state.markets import Strategy, Written
+from ..state.markets import OPEN, Strategy, Written
 
 
 def new_order(core: Core, account: Account, fields: tuple[Any, ...]) -> None:
     """Takes a `NewOrder` as a tuple. Compiled, that is much quicker than a lookup a field."""
-    number, order_id, instrument, side, quantity, limit, tif, capacity, aon, floor, stp = fields
+    (
+        number,
+        order_id,
+        instrument,
+        side,
+        quantity,
+        limit,
+        tif,
+        capacity,
+        aon,
+        floor,
+        stp,
+        iso,
+        auction,
+    ) = fields
     account.claim(order_id)
     written = core.listings.resolve(instrument)
     market, sign = written.market, written.turn(sign_of(side))
-    require_open(market)
+    if market.option_class.phase != OPEN:
+        require_unhalted(market)
+        if limit is None or tif == "ioc" or tif == "fok":
+            require_open(market)
     price = sign * collar_rank(market, sign) if limit is None else written.turn(limit)
     order = Order(account, order_id, written, sign, price, quantity)
     order.tif = "ioc" if limit is None and tif != "fok" else tif
     order.aon = aon is True
     if stp is not None:
         order.stp = MODES.index(stp)
+    order.iso = iso is True
+    if auction is not None:
+        order.wants_auction = ASKS if auction is True else DECLINES
     _check_kind(order, limit)
     check_size(account, market, order.open)
     check_sender(order, capacity)
@@ -44,10 +66,15 @@ def new_order(core: Core, account: Account, fields: tuple[Any, ...]) -> None:
     order.on_floor = floor is True or _routes_to_floor(written)
     if order.on_floor and (order.tif == "ioc" or order.tif == "fok"):
         raise refuse("not_eligible", "this order would go to the floor, where it has to wait")
-    accept(core, order, number, limit)
     if order.on_floor:
+        accept(core, order, number, limit)
         core.send_to_floor(order)
+    elif isinstance(market, Strategy):
+        end_auctions_before(core, order)
+        accept(core, order, number, limit)
+        auction_or_arrive(core, order)
     else:
+        accept(core, order, number, limit)
         arrive(core, order)
 
 
@@ -60,7 +87,7 @@ def replace(core: Core, account: Account, command: Replace) -> None:
     order = _changeable(account, command.order_id)
     limit, quantity = command.price, command.quantity
     market = order.written.market
-    require_open(market)
+    require_unhalted(market)
     market.check_price(limit)
     check_size(account, market, quantity)
     price, size = limit * order.written.flip, quantity - order.filled
@@ -70,19 +97,22 @@ def replace(core: Core, account: Account, command: Replace) -> None:
     if size <= 0:
         core.cancel(order, "requested", number)
         return
-    keeps_place = order.on_floor or (price == order.price and size <= order.open)
+    asks_no_more = price == order.price and size <= order.open
+    keeps_place = order.on_floor or (asks_no_more and not order.in_auction)
     if order.on_floor:
         order.price, order.open = price, size
         core.floor_changed(order, size)
     elif not keeps_place:
         core.lift(order)
-        order.price, order.open, order.ref = price, size, core.tape.next_ref()
+        order.price, order.open = price, size
+        end_auctions_before(core, order)
+        order.ref = core.tape.next_ref()
     elif size < order.open:
         core.shrink(order, order.open - size)
     report = Replaced(core.tape.time, number, order.id, order.ref, quantity, limit, size)
     core.tape.tell(account, report)
     if not keeps_place:
-        arrive(core, order)
+        auction_or_arrive(core, order)
 
 
 def check_sender(order: Order, capacity: Capacity) -> None:

@@ -2,17 +2,16 @@
 
 from spreadbook.protocol.commands import Quote, QuoteEntry
 from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
-from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.reports import EntryRejected
 
 from ..matching.loops import arrive
-from ..protections.screening import check_collar, check_size, require_open
+from ..protections.screening import check_collar, check_two_sides, require_unhalted
 from ..state.accounts import Account, TwoSides
 from ..state.book import BUY, SELL, Order
 from ..state.core import Core
 from ..state.guards import Guard
-from ..state.markets import Market, Series
+from ..state.markets import Series
 
 
 def quote(core: Core, account: Account, command: Quote) -> None:
@@ -30,27 +29,6 @@ def quote(core: Core, account: Account, command: Quote) -> None:
             )
             core.tape.reject(account, report)
         core.enforce_protection()
-
-
-def check_two_sides(
-    account: Account,
-    market: Market,
-    bid_size: int,
-    bid: int | None,
-    offer_size: int,
-    offer: int | None,
-) -> None:
-    if bid is not None:
-        market.check_price(bid)
-        check_size(account, market, bid_size)
-    if offer is not None:
-        market.check_price(offer)
-        check_size(account, market, offer_size)
-    if bid is not None and offer is not None and bid >= offer:
-        raise refuse(
-            "crossed_quote",
-            f"the bid {format_price(bid)} is not below the offer {format_price(offer)}",
-        )
 
 
 def pull(core: Core, sides: TwoSides) -> None:
@@ -75,7 +53,7 @@ def _quote_series(core: Core, account: Account, entry: QuoteEntry) -> None:
     bid_size, bid, offer_size, offer = entry.bid_size, entry.bid, entry.offer_size, entry.offer
     try:
         if bid is not None or offer is not None:  # or else it is a cancel, which always works
-            require_open(series)
+            require_unhalted(series)
             _require_reset(sides.bid.guard)
         check_two_sides(account, series, bid_size, bid, offer_size, offer)
         # Both old sides make way first, so a quote that moves never trades with its old self.

@@ -2,7 +2,7 @@
 
 from mypy_extensions import mypyc_attr
 
-from spreadbook.protocol.feed import ComplexTraded
+from spreadbook.protocol.feed import ComplexTraded, StockTraded
 from spreadbook.protocol.reports import ComplexFilled, Copied, Fill, LegFill, Prints
 from spreadbook.protocol.terms import Source
 
@@ -11,7 +11,9 @@ from ..state.accounts import Account
 from ..state.book import Order, Share, side_of
 from ..state.compiling import Filled, PyInt, Traded
 from ..state.core import Core
+from ..state.guards import Guard
 from ..state.markets import Series, Strategy
+from ..state.watching.legging import Candidate
 from .allocation import shares_in
 from .planning import Step
 
@@ -38,9 +40,12 @@ class Match:
         units, net = share.quantity, net_price(strategy, prices)
         prints: list[Prints] = []
         for leg in range(len(prices)):
-            contracts = units * abs(strategy.ratios[leg])
-            prints.append(((contracts, prices[leg]),))
-            self._print(strategy.series[leg], contracts, prices[leg])
+            series, size = strategy.series[leg], units * abs(strategy.legs[leg][1])
+            prints.append(((size, prices[leg]),))
+            if series is strategy.option_class.stock:
+                self._print_stock(series, size, prices[leg])
+            else:
+                self._print(series, size, prices[leg])
         self._fill_complex(strategy, incoming, units, net, prints)
         self._fill_complex(strategy, share.order, units, net, prints)
         self._print_complex(strategy, units, net)
@@ -48,14 +53,32 @@ class Match:
     def with_legs(self, strategy: Strategy, incoming: Order, step: Step) -> None:
         prints: list[Prints] = []
         for series in strategy.series:
-            shares = shares_in(series, step.shares)
-            for share in shares:
-                self._fill(series, share.order, share.quantity, share.order.price)
-                self._print(series, share.quantity, share.order.price)
-            prints.append(_by_price(shares))
+            prints.append(self._take(series, shares_in(series, step.shares)))
         net = incoming.sign * step.rank
         self._fill_complex(strategy, incoming, step.units, net, prints)
         self._print_complex(strategy, step.units, net)
+
+    def with_legging_order(
+        self, incoming: Order, legging: Candidate, quantity: int, other_leg: list[Share]
+    ) -> None:
+        order, series = legging.order, legging.side.series
+        assert order is not None
+        strategy, price = order.written.market, abs(legging.rank)
+        assert isinstance(strategy, Strategy)
+        self._fill(series, incoming, quantity, price)
+        self._print(series, quantity, price)
+        prints: list[Prints] = [((quantity, price),), self._take(legging.other.series, other_leg)]
+        if series is not strategy.series[0]:
+            prints.reverse()
+        net = net_price(strategy, [each[0][1] for each in prints])
+        self._fill_complex(strategy, order, quantity, net, prints)
+        self._print_complex(strategy, quantity, net)
+
+    def _take(self, series: Series, shares: list[Share]) -> Prints:
+        for share in shares:
+            self._fill(series, share.order, share.quantity, share.order.price)
+            self._print(series, share.quantity, share.order.price)
+        return _by_price(shares)
 
     def _fill(self, series: Series, order: Order, quantity: PyInt, price: PyInt) -> None:
         self._execute(order, quantity)
@@ -73,10 +96,8 @@ class Match:
             self.late,
         )
         self._tell(order.account, report)
-        guard = order.guard
-        if guard is not None and guard.trips(self.core.tape.time, quantity):
-            self.core.breached.append(guard)
-            self.core.watcher.stirred = True
+        if order.guard is not None:
+            self._count(order.guard, quantity)
 
     def _fill_complex(
         self, strategy: Strategy, order: Order, units: int, net: int, prints: list[Prints]
@@ -104,6 +125,14 @@ class Match:
             self.late,
         )
         self._tell(order.account, report)
+        if order.guard is not None:
+            options = strategy.ratios[: len(strategy.ratios) - int(strategy.has_stock)]
+            self._count(order.guard, units * sum([abs(ratio) for ratio in options]))
+
+    def _count(self, guard: Guard, contracts: int) -> None:
+        if guard.trips(self.core.tape.time, contracts):
+            self.core.breached.append(guard)
+            self.core.watcher.stirred = True
 
     def _tell(self, account: Account, fill: Fill) -> None:
         tape = self.core.tape
@@ -120,11 +149,16 @@ class Match:
         event = Traded(tape.time, self.id, series.shown_id, quantity, price, self.source, self.late)
         tape.publish(series.option_class, event)
 
+    def _print_stock(self, stock: Series, shares: int, price: int) -> None:
+        tape = self.core.tape
+        event = StockTraded(tape.time, self.id, stock.symbol, shares, price, self.source, self.late)
+        tape.publish_extended(stock.option_class, event)
+
     def _print_complex(self, strategy: Strategy, units: int, net: int) -> None:
         tape = self.core.tape
         self.core.define(strategy)
         event = ComplexTraded(tape.time, self.id, strategy.id, units, net, self.source, self.late)
-        tape.publish(strategy.option_class, event)
+        tape.publish_strategy(strategy.option_class, strategy.has_stock, event)
 
 
 def _by_price(shares: list[Share]) -> Prints:

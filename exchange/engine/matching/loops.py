@@ -1,35 +1,44 @@
 """The two match loops: docs/rules.md, "One series" and "Matching a complex order"."""
 
-from spreadbook.protocol.reports import Pulled
 from spreadbook.protocol.terms import Source
 
+from ..pricing.fair import chosen_prices
 from ..protections.selftrade import NEWEST, gives_way
-from ..state.book import BEYOND, Ladder, Level, Order, Share, side_of
+from ..state.book import BEYOND, Ladder, Level, Order, Share
 from ..state.core import Core
-from ..state.markets import Series, Strategy
+from ..state.markets import OPEN, Series, Strategy
 from .allocation import allocate
 from .fills import Match
-from .planning import fills_whole, level_step, next_step, series_fills_whole
+from .planning import fills_whole, level_step, next_step
+from .series import legging_order, limit_of, other_leg, series_fills_whole
 
 
 def arrive(core: Core, order: Order) -> None:
     """Trade what the order can, then rest or cancel what is left."""
     market = order.written.market
-    opposite = market.side(-order.sign).top
-    if not isinstance(market, Series) or (opposite is not None and opposite.rank >= -order.rank):
+    if market.option_class.phase != OPEN:
+        core.rest(order)  # for the opening
+        return
+    opposite, rank = market.side(-order.sign), order.rank
+    top = opposite.top
+    may_cross = market.option_class.legging_orders or (top is not None and top.rank >= -rank)
+    if may_cross or not isinstance(market, Series):
         trade(core, order)
-    if order.open:
-        if order.tif == "day" or order.tif == "gtc":
-            core.rest(order)
-        else:
-            core.cancel(order, "unfilled")
+    if not order.open:
+        return
+    if opposite.away >= -rank and order.heeds_away:
+        core.cancel_and_tell(order, "away_market")
+    elif order.tif == "day" or order.tif == "gtc":
+        core.rest(order)
+    else:
+        core.cancel(order, "unfilled")
 
 
 def trade(core: Core, order: Order) -> None:
     market = order.written.market
     if isinstance(market, Series):
-        if order.tif != "fok" or series_fills_whole(market, order, _lmm(core, market, order)):
-            _trade_series(core, market, order, order.rank, True)
+        if order.tif != "fok" or series_fills_whole(core, market, order, _lmm(core, market, order)):
+            _trade_series(core, market, order, limit_of(market, order), True)
     elif isinstance(market, Strategy):
         _trade_strategy(core, market, order, None)
 
@@ -45,8 +54,15 @@ def trade_with_crowd(core: Core, order: Order, crowd: Ladder) -> None:
 
 def _trade_series(core: Core, series: Series, order: Order, limit: int, first_price: bool) -> None:
     book = series.side(-order.sign)
+    # A floor order that a broker works does not arrive.
+    meets_legging = (
+        series.option_class.legging_orders and order.origin != "quote" and not order.on_floor
+    )
     while order.open:
         level = book.top
+        if meets_legging and _trade_with_legging(core, series, order, limit):
+            first_price = False
+            continue
         if level is None or level.rank + limit < 0:
             return
         lmm = _lmm(core, series, order) if first_price else None
@@ -54,6 +70,15 @@ def _trade_series(core: Core, series: Series, order: Order, limit: int, first_pr
         for share in _shares(core, order, level, series.option_class.pro_rata, lmm):
             Match(core, "book").in_series(series, order, share, level.shown_price)
             first_price = False
+
+
+def _trade_with_legging(core: Core, series: Series, order: Order, limit: int) -> bool:
+    legging = legging_order(core, series, order, series.side(-order.sign).top)
+    if legging is None or legging.rank + limit < 0:
+        return False
+    quantity = min(order.open, legging.size)
+    Match(core, "legs").with_legging_order(order, legging, quantity, other_leg(legging, quantity))
+    return True
 
 
 def _shares(
@@ -70,12 +95,8 @@ def _shares(
 
 def _prevent_self_trade(core: Core, order: Order, own: list[Order]) -> None:
     for each in [] if order.stp == NEWEST else own:
-        market = each.written.market
-        if each.origin == "quote" and isinstance(market, Series):
-            terms = market.option_class.name, "self_trade", side_of(each.sign), market.symbol
-            core.tape.tell(each.account, Pulled(core.tape.time, *terms))
         if not each.locked:
-            core.cancel(each, "self_trade")
+            core.cancel_and_tell(each, "self_trade")
     if gives_way(order, own):
         core.cancel(order, "self_trade")
 
@@ -118,6 +139,9 @@ def _trade_strategy(core: Core, strategy: Strategy, order: Order, crowd: Ladder 
         elif prices is None:
             Match(core, "legs").with_legs(strategy, order, step)
         else:
+            prices = chosen_prices(strategy, prices)
             for share in step.shares:
-                source: Source = "floor" if share.order.origin == "crowd" else "complex"
+                source: Source = (
+                    "floor" if share.order.origin == "crowd" and crowd is not None else "complex"
+                )
                 Match(core, source).in_strategy(strategy, order, share, prices)

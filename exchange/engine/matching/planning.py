@@ -10,8 +10,8 @@ from spreadbook.protocol.limits import MAX_QUANTITY
 from ..pricing.legprices import leg_prices, net_price
 from ..protections.selftrade import ahead_of_own, gives_way, own_orders
 from ..state.book import BEYOND, Ladder, Level, Order, Share
-from ..state.markets import Series, Strategy
-from ..state.triggers import Watch
+from ..state.markets import Strategy
+from ..state.watching.triggers import Watch
 from .allocation import allocate, shares_in, takes, total
 
 
@@ -52,27 +52,25 @@ def level_step(order: Order, level: Level, units: int, pro_rata: bool, lmm: Orde
     return step
 
 
-def series_fills_whole(series: Series, order: Order, lmm: Order | None) -> bool:
-    held: list[Share] = []
-    units, pro_rata = order.open, series.option_class.pro_rata
-    for level in series.side(-order.sign).within(order.rank):
-        if not order.stp:
-            units -= min(units, level.size)
-        while order.stp and units > 0 and level.size:
-            has_share = units == order.open and lmm is not None and lmm.level is level
-            step = level_step(order, level, units, pro_rata, lmm if has_share else None)
-            units = _hold(order, step, units, held)
-    _let_go(held)
-    return units == 0
-
-
 def fills_whole(strategy: Strategy, order: Order, crowd: Ladder | None) -> bool:
+    return rank_to_fill_whole(strategy, order, crowd) != BEYOND
+
+
+def rank_to_fill_whole(strategy: Strategy, order: Order, crowd: Ladder | None) -> int:
+    """The dearest step of those that would fill it, or BEYOND if it would not fill."""
     held: list[Share] = []
-    units = order.open
+    units, dearest = order.open, -BEYOND
     while units > 0 and (step := next_step(strategy, order, units, crowd)) is not None:
-        units = _hold(order, step, units, held)
-    _let_go(held)
-    return units == 0
+        units, dearest = hold(order, step, units, held), max(dearest, step.rank)
+    let_go(held)
+    return dearest if units == 0 else BEYOND
+
+
+def would_trade(strategy: Strategy, order: Order) -> bool:
+    """Whether it would, if it arrived now."""
+    if order.aon or order.tif == "fok":
+        return fills_whole(strategy, order, None)
+    return next_step(strategy, order, order.open, None) is not None
 
 
 def units_in_legs(watch: Watch, order: Order) -> int:
@@ -81,13 +79,13 @@ def units_in_legs(watch: Watch, order: Order) -> int:
     units = 0
     while (step := _slice(watch, order, MAX_QUANTITY)) is not None:
         _share_out_slice(watch, step)
-        _hold(order, step, step.units, held)
+        hold(order, step, step.units, held)
         units += step.units
-    _let_go(held)
+    let_go(held)
     return units
 
 
-def _hold(order: Order, step: Step, units: int, held: list[Share]) -> int:
+def hold(order: Order, step: Step, units: int, held: list[Share]) -> int:
     """Gives the units that are left, or -1 if the order would be cancelled here."""
     if step.own and gives_way(order, step.own):
         return -1
@@ -97,12 +95,14 @@ def _hold(order: Order, step: Step, units: int, held: list[Share]) -> int:
     return units - step.units
 
 
-def _let_go(held: list[Share]) -> None:
+def let_go(held: list[Share]) -> None:
     for share in held:
         share.order.reduce(-share.quantity)
 
 
 def _slice(watch: Watch, order: Order, units: int) -> Step | None:
+    if not watch.meets_legs:
+        return None
     cost = 0
     for leg in watch.legs:
         best = leg.ladder.best()
@@ -164,7 +164,7 @@ def _better_level(
 ) -> Step | None:
     """A step against `opposite` if its trade price betters `rival`'s; otherwise `rival`."""
     limit = order.rank if rival is None else rival.rank - 1
-    level = _first_tradable(opposite, limit, units)
+    level = first_tradable(opposite, limit, units)
     prices = None if level is None else leg_prices(strategy, order.sign, -level.rank, limit)
     if level is None or prices is None:
         return rival
@@ -175,7 +175,7 @@ def _better_level(
     return step
 
 
-def _first_tradable(opposite: Ladder, limit: int, units: int) -> Level | None:
+def first_tradable(opposite: Ladder, limit: int, units: int) -> Level | None:
     for level in reversed(opposite.levels):
         if level.rank + limit < 0:
             return None

@@ -6,8 +6,10 @@ from spreadbook.protocol.commands import CloseDay
 from spreadbook.protocol.feed import DayClosed, SeriesDelisted, StrategyDropped
 from spreadbook.protocol.reasons import quoted, refuse
 
+from ..entry.away import away_prices, change_away
 from ..entry.quotes import pull
 from ..procedures.timers import close_all
+from ..resting.derived import publish_derived
 from ..state.accounts import Account
 from ..state.book import Order
 from ..state.core import Core
@@ -28,6 +30,9 @@ def close_day(core: Core, sender: Account, command: CloseDay) -> None:
         for guard in account.guards.values():
             guard.reset()
     for option_class in core.listings.classes.values():
+        for away in away_prices(option_class):
+            change_away(core, away.symbol, None, None)
+        publish_derived(core)  # while the feed still has the series that expire
         _delist(core, option_class, day)
         core.tape.publish(option_class, DayClosed(option_class.name, day.isoformat()))
     core.listings.closed_through = max(core.listings.closed_through, day.isoformat())
@@ -57,7 +62,9 @@ def _delist(core: Core, option_class: OptionClass, day: date) -> None:
     """Drop expired series, and the strategies that no order needs, so that neither piles up."""
     for definition in core.listings.drop_unused_strategies(option_class):
         if definition.published:
-            core.tape.publish(option_class, StrategyDropped(definition.id))
+            core.tape.publish_strategy(
+                option_class, definition.has_stock, StrategyDropped(definition.id)
+            )
     expired = [series for series in option_class.series if _expired(series, day)]
     for series in expired:
         core.tape.publish(option_class, SeriesDelisted(series.id))

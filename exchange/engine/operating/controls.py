@@ -1,26 +1,21 @@
-"""The ways to stop much at once: mass cancel, disconnect, the kill switch and the halt."""
+"""The ways to stop much at once: mass cancel, disconnect, and the kill switch."""
 
 from spreadbook.protocol.commands import (
     Disconnect,
-    Halt,
     Kill,
     MassCancel,
     Protect,
     ResetProtection,
     Restore,
-    Resume,
 )
-from spreadbook.protocol.feed import TradingStatus
 from spreadbook.protocol.reasons import CancelCause, quoted, refuse
 from spreadbook.protocol.settings import MAX_DURATION
 from spreadbook.protocol.terms import EVERYONE
 
-from ..procedures.timers import cancel_in_all, halt_all
+from ..procedures.timers import cancel_in_all
 from ..state.accounts import Account
 from ..state.book import sign_of
 from ..state.core import Core
-from ..state.markets import HALTED, OPEN
-from .configure import review_class
 
 
 def mass_cancel(core: Core, sender: Account, command: MassCancel) -> None:
@@ -62,22 +57,6 @@ def kill(core: Core, sender: Account, command: Kill) -> None:
 
 def restore(core: Core, sender: Account, command: Restore) -> None:
     _named(core, command.participant).set_blocked(False)
-
-
-def halt(core: Core, sender: Account, command: Halt) -> None:
-    option_class = core.listings.find_class(command.underlying)
-    if option_class.phase != HALTED:
-        option_class.phase = HALTED
-        core.tape.publish(option_class, TradingStatus(option_class.name, True))
-        halt_all(core, option_class)
-
-
-def resume(core: Core, sender: Account, command: Resume) -> None:
-    option_class = core.listings.find_class(command.underlying)
-    if option_class.phase == HALTED:
-        option_class.phase = OPEN
-        core.tape.publish(option_class, TradingStatus(option_class.name, False))
-        review_class(core, option_class)
 
 
 def protect(core: Core, account: Account, command: Protect) -> None:

@@ -30,6 +30,7 @@ def class_status(option_class: OptionClass, time: int) -> ClassStatus:
         sum([len(each.bids.levels) + len(each.offers.levels) for each in series]),
         len(option_class.definitions),
         sum([len(each.bids.levels) + len(each.offers.levels) for each in strategies]),
+        option_class.queues,
     )
 
 

@@ -21,7 +21,8 @@ def bounds_of(strategy: Strategy, revision: int) -> tuple[int, int]:
 def _possible_values(strategy: Strategy) -> tuple[int, int]:
     options, ratios = [series.option for series in strategy.series], strategy.ratios
     one_root = len({option.root for option in options}) == 1  # another delivers something else
-    if one_root and len({option.expiry for option in options}) == 1:
+    expiries = len({option.expiry for option in options}) - int(strategy.has_stock)
+    if one_root and expiries == 1:
         return _range_of_payoff(options, ratios)
     if min(ratios) > 0:
         return 0, BEYOND

@@ -4,33 +4,49 @@ from typing import Final
 
 from ..state.book import BEYOND
 from ..state.markets import Strategy
-from ..state.triggers import Watch
+from ..state.watching.triggers import Watch
 from .solver import solve
 
 _NO_OFFER: Final = 1 << 42  # in ticks; far above what any net price can ask of one leg
 
 
-def leg_prices(strategy: Strategy, sign: int, first: int, last: int) -> list[int] | None:
-    """The leg prices of the nearest net that has any, going from rank `first` up to `last`.
+class LegRanges:
+    """The lowest and highest price that each leg may have, in ticks."""
+
+    def __init__(self, strategy: Strategy, heed_customers: bool) -> None:
+        option_class = strategy.option_class
+        tick = option_class.net_tick
+        self.lows: list[int] = []
+        self.highs: list[int] = []
+        for leg in range(len(strategy.series)):
+            series, ratio = strategy.series[leg], strategy.ratios[leg]
+            larger = option_class.larger_leg_yields and abs(ratio) > strategy.smallest_ratio
+            yields = heed_customers and (larger or strategy.has_stock)
+            bid, offer = series.bids.best(), series.offers.best()
+            low, high = 1, _NO_OFFER
+            if bid is not None:
+                low = _ticks_up(bid.price + (1 if yields and bid.customer_size else 0), tick)
+            if offer is not None:
+                high = (offer.price - (1 if yields and offer.customer_size else 0)) // tick
+            if series is option_class.stock and (bid is None or offer is None):
+                high = 0
+            self.lows.append(low)
+            self.highs.append(high)
+
+
+def leg_prices(
+    strategy: Strategy, sign: int, first: int, last: int, heed_customers: bool = True
+) -> list[int] | None:
+    """The first leg prices of the nearest net that has any, going from rank `first` up to `last`.
 
     Ranks are those of the side `sign`, so a buyer searches upward in price and a seller downward.
     """
     tick = strategy.option_class.net_tick
-    last = min(last, _customers_price(strategy.watch(sign)) - 1)
-    first = max(first, 1 - _customers_price(strategy.watch(-sign)))
-    ratios, lows, highs = [], [], []
-    for leg in range(len(strategy.series)):
-        series, ratio = strategy.series[leg], strategy.ratios[leg]
-        yields = strategy.option_class.larger_leg_yields and abs(ratio) > strategy.smallest_ratio
-        bid, offer = series.bids.best(), series.offers.best()
-        low, high = 1, _NO_OFFER
-        if bid is not None:
-            low = _ticks_up(bid.price + (1 if yields and bid.customer_size else 0), tick)
-        if offer is not None:
-            high = (offer.price - (1 if yields and offer.customer_size else 0)) // tick
-        ratios.append(sign * ratio)
-        lows.append(low)
-        highs.append(high)
+    if heed_customers:
+        last = min(last, _customers_price(strategy.watch(sign)) - 1)
+        first = max(first, 1 - _customers_price(strategy.watch(-sign)))
+    ranges = LegRanges(strategy, heed_customers)
+    ratios, lows, highs = [sign * ratio for ratio in strategy.ratios], ranges.lows, ranges.highs
     ticks = solve(ratios, lows, highs, _ticks_up(first, tick), last // tick)
     return None if ticks is None else [each * tick for each in ticks]
 

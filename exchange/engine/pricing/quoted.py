@@ -21,6 +21,11 @@ def displayed_book(market: Market) -> BidOffer:
     return BidOffer(None if bid is None else bid.price, None if offer is None else offer.price)
 
 
+def away_market(market: Market) -> BidOffer:
+    """A strategy has none."""
+    return BidOffer(market.bids.away_price(), market.offers.away_price())
+
+
 def leg_market(market: Market) -> BidOffer:
     """What the single-series books bid and offer for a series or a strategy."""
     if not isinstance(market, Strategy):

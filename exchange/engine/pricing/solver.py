@@ -38,6 +38,11 @@ class Box:
         excess = target - self.most[leg + 1] if ratio > 0 else self.least[leg + 1] - target
         return max(0, -(-excess // abs(ratio)))
 
+    def highest(self, leg: int, target: int) -> int:
+        ratio = self.ratios[leg]
+        room = target - self.least[leg + 1] if ratio > 0 else self.most[leg + 1] - target
+        return min(self.widths[leg], room // abs(ratio))
+
 
 def solve(
     ratios: list[int], lows: list[int], highs: list[int], first: int, last: int

@@ -3,9 +3,10 @@
 from spreadbook.protocol.commands import Cross
 from spreadbook.protocol.reasons import refuse
 
+from ..auctions.complex import end_auctions_before, end_one_auction_before
 from ..entry.orders import accept, check_sender, require_engine
 from ..matching.loops import arrive
-from ..pricing.quoted import displayed_book, leg_market
+from ..pricing.quoted import away_market, displayed_book, leg_market
 from ..protections.screening import check_bounds, check_size, require_open
 from ..state.accounts import Account
 from ..state.book import Order, sign_of
@@ -28,7 +29,10 @@ class RunningCross(Procedure):
         hidden = Order(named.account, named.id, named.written, -named.sign, named.price, named.open)
         hidden.origin = "contra"
         hidden.tif = "ioc"
-        arrive(core, hidden)
+        while hidden.open and end_one_auction_before(core, hidden):
+            hidden.open = named.open  # the auction's order may have taken some
+        if hidden.open:
+            arrive(core, hidden)
         if named.open:
             core.cancel(named, "unfilled")
 
@@ -61,6 +65,9 @@ def cross(core: Core, account: Account, command: Cross) -> None:
     require_engine(written)
     if not displayed_book(market).admit(price) or not leg_market(market).admit(price):
         raise refuse("outside_market", "a cross is priced on or inside the best bid and offer")
+    if not away_market(market).admit(price):
+        raise refuse("outside_market", "a cross is priced on or inside the away market")
+    end_auctions_before(core, order)
     accept(core, order, command.number, command.price)
     arrive(core, order)
     if order.open:

@@ -11,8 +11,9 @@ from ..entry.orders import accept
 from ..matching.allocation import by_size, by_size_with_lmm, equally, in_turn
 from ..matching.fills import Match
 from ..matching.loops import trade
+from ..pricing.fair import chosen_prices
 from ..pricing.legprices import leg_prices
-from ..pricing.quoted import BidOffer, displayed_book
+from ..pricing.quoted import BidOffer, away_market, displayed_book
 from ..protections.screening import check_bounds, check_size
 from ..state.accounts import Account
 from ..state.book import BUY, SELL, Order, Share, side_of, sign_of
@@ -87,7 +88,7 @@ def facilitate(core: Core, account: Account, command: Facilitate) -> None:
     if take < 0 or take > ENTITLEMENT:
         raise refuse("bad_quantity", f"the firm takes 0 to {ENTITLEMENT} percent, not {take}")
     market.check_price(command.price)
-    if written.has_stock:
+    if written.stock_elsewhere:
         raise refuse("stock_first", "request a market in the option legs, once the stock is done")
     sign, price = sign_of(command.side) * written.flip, command.price * written.flip
     order = Order(account, request.order_id, written, sign, price, request.quantity)
@@ -111,8 +112,10 @@ def facilitate(core: Core, account: Account, command: Facilitate) -> None:
 def join(core: Core, account: Account, command: Join) -> None:
     account.require("maker", "join a facilitation")
     facilitation = announced(core, command.request)
-    if not isinstance(facilitation, Facilitation):
+    if isinstance(facilitation, Request):
         raise refuse("too_early", "the price has not been named yet")
+    if not isinstance(facilitation, Facilitation):
+        raise refuse("unknown_order", f"{command.request} is an auction; respond to it instead")
     request = facilitation.request
     check_size(account, request.written.market, command.quantity)
     facilitation.joined[account] = min(command.quantity, request.quantity)
@@ -144,6 +147,8 @@ def _name_price(request: Request, order: Order) -> Facilitation:
         raise refuse("outside_market", "the price is outside the quoted market")
     if not displayed_book(market).admit(price):
         raise refuse("outside_market", "the price is outside the book's best bid and offer")
+    if not away_market(market).admit(price):
+        raise refuse("outside_market", "the price is outside the away market")
     own_side = market.side(order.sign).at(price)
     if own_side is not None and own_side.customer_size:
         raise refuse("customer_priority", "a customer is already in the book at that price")
@@ -152,6 +157,8 @@ def _name_price(request: Request, order: Order) -> Facilitation:
         prices = leg_prices(market, order.sign, order.rank, order.rank)
     if prices is None:
         raise refuse("no_leg_prices", "no prices within the legs' markets add up to that net")
+    if isinstance(market, Strategy):
+        prices = chosen_prices(market, prices)
     touch = quoted.offer if order.sign > 0 else quoted.bid
     return Facilitation(request, order, prices, touch is not None and touch == price)
 

@@ -4,8 +4,9 @@ from spreadbook.protocol.commands import Release, Work
 from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.reports import Replaced
 
+from ..auctions.complex import auction_or_arrive, end_auctions_before
 from ..entry.orders import require_engine
-from ..matching.loops import arrive, trade_with_crowd
+from ..matching.loops import trade_with_crowd
 from ..protections.screening import require_open
 from ..state.accounts import Account
 from ..state.book import Ladder, Order
@@ -19,7 +20,7 @@ def work(core: Core, account: Account, command: Work) -> None:
     order = _floor_order(core, command.ticket)
     if order.written.market is not request.written.market:
         raise refuse("bad_legs", "the order is not for what the request asked about")
-    if order.written.has_stock and not command.stock_done:
+    if order.written.stock_elsewhere and not command.stock_done:
         raise refuse("stock_first", "report that the stock has traded (Rule 6.47, Commentary .04)")
     crowd = Ladder(-order.sign)
     for response in request.responses_on(-order.sign):
@@ -38,12 +39,13 @@ def release(core: Core, account: Account, command: Release) -> None:
     order.written.market.check_price(limit)  # the tick may have changed while it waited
     core.floor_changed(order, 0)
     order.on_floor = False
+    end_auctions_before(core, order)
     order.ref = core.tape.next_ref()
     total = order.filled + order.open
     core.tape.tell(
         order.account, Replaced(core.tape.time, 0, order.id, order.ref, total, limit, order.open)
     )
-    arrive(core, order)
+    auction_or_arrive(core, order)
 
 
 def _floor_order(core: Core, ticket: int) -> Order:

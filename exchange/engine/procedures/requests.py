@@ -6,10 +6,10 @@ from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.reports import Requested, Responded
 from spreadbook.protocol.terms import Role
 
+from ..auctions.complex import Auction
 from ..entry.orders import admit_strategy
-from ..entry.quotes import check_two_sides
 from ..pricing.quoted import BidOffer, leg_market
-from ..protections.screening import check_size, require_open
+from ..protections.screening import check_size, check_two_sides, require_open, require_unhalted
 from ..state.accounts import Account, TwoSides
 from ..state.book import BUY, SELL, Order
 from ..state.core import Core
@@ -132,10 +132,13 @@ def request_market(core: Core, account: Account, command: RequestMarket) -> None
 def respond(core: Core, account: Account, command: Respond) -> None:
     account.require("maker", "respond to a request")
     request = announced(core, command.request)
+    if isinstance(request, Auction):
+        request.respond(core, account, command)
+        return
     if not isinstance(request, Request):
         raise refuse("too_late", "the price has been named; join it instead")
     written = request.written
-    require_open(written.market)
+    require_unhalted(written.market)
     check_two_sides(
         account, written.market, command.bid_size, command.bid, command.offer_size, command.offer
     )

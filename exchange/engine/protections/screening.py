@@ -6,13 +6,21 @@ from spreadbook.protocol.reasons import refuse
 
 from ..pricing.bounds import bounds_of
 from ..state.accounts import Account
-from ..state.book import BEYOND, Order
-from ..state.markets import HALTED, Market, Strategy
+from ..state.book import BEYOND, NO_AWAY, Order
+from ..state.markets import HALTED, OPEN, QUEUING, Market, Strategy
+
+
+def require_unhalted(market: Market) -> None:
+    if market.option_class.phase == HALTED:
+        raise refuse("halted", f"{market.option_class.name} is halted; only cancels are taken")
 
 
 def require_open(market: Market) -> None:
-    if market.option_class.phase == HALTED:
-        raise refuse("halted", f"{market.option_class.name} is halted; only cancels are taken")
+    """For what cannot wait in a queue."""
+    if market.option_class.phase != OPEN:
+        require_unhalted(market)
+        name = market.option_class.name
+        raise refuse("not_open", f"{name} has not opened; day and GTC limit orders may queue")
 
 
 def check_quantity(quantity: int) -> None:
@@ -25,6 +33,27 @@ def check_size(account: Account, market: Market, quantity: int) -> None:
     if quantity * market.largest_ratio > account.max_order_size:
         limit = account.max_order_size
         raise refuse("size_limit", f"your limit is {limit} contracts in a series or a leg")
+
+
+def check_two_sides(
+    account: Account,
+    market: Market,
+    bid_size: int,
+    bid: int | None,
+    offer_size: int,
+    offer: int | None,
+) -> None:
+    if bid is not None:
+        market.check_price(bid)
+        check_size(account, market, bid_size)
+    if offer is not None:
+        market.check_price(offer)
+        check_size(account, market, offer_size)
+    if bid is not None and offer is not None and bid >= offer:
+        raise refuse(
+            "crossed_quote",
+            f"the bid {format_price(bid)} is not below the offer {format_price(offer)}",
+        )
 
 
 def check_bounds(order: Order, price: int, revision: int) -> None:
@@ -60,6 +89,9 @@ def collar_rank(market: Market, sign: int) -> int:
 
 def _touch(market: Market, sign: int) -> int:
     """The rank that meets the best displayed price, the leg market's included."""
+    if market.option_class.phase == QUEUING:  # when its own book may be crossed
+        away = market.side(-sign).away
+        return BEYOND if away == NO_AWAY else -away
     best = market.side(-sign).best()
     touch = BEYOND if best is None else -best.rank
     return min(touch, market.watch(sign).leg_cost()) if isinstance(market, Strategy) else touch

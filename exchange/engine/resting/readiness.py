@@ -7,14 +7,11 @@ that cannot fill. So each failed plan is used to rule out others without plannin
 from ..matching.allocation import pro_rata_groups
 from ..matching.planning import fills_whole, next_step, units_in_legs
 from ..state.book import BEYOND, Level, Order
-from ..state.markets import OPEN
-from ..state.triggers import Watch
+from ..state.watching.triggers import Watch
 
 
 def first_that_would_trade(watch: Watch) -> Order | None:
     strategy = watch.strategy
-    if strategy.option_class.phase != OPEN:
-        return None
     opposite = strategy.side(-watch.orders.sign).top
     needed = min(watch.leg_cost(), BEYOND if opposite is None else -opposite.rank)
     hopeless = 0  # if an order cannot trade at all, nor can a smaller one that ranks behind it

@@ -2,6 +2,7 @@
 
 from ..matching.loops import trade
 from ..state.core import Core
+from ..state.markets import OPEN
 from .readiness import first_that_would_trade
 
 
@@ -16,8 +17,11 @@ def settle(core: Core) -> None:
         order = watch.ready
         if order is not None:
             watch.ready = None
-            trade(core, order)
-        elif watcher.stays_awake(watch):
+            if watch.strategy.auctions:  # no order in its strategy may trade past one
+                watch.strategy.auctions[0].on_due(core)
+            else:
+                trade(core, order)
+        elif watch.strategy.option_class.phase == OPEN and watcher.stays_awake(watch):
             order = first_that_would_trade(watch)
             if order is not None:
                 watcher.found_ready(watch, order)

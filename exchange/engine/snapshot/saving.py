@@ -2,16 +2,18 @@
 
 from spreadbook.protocol.symbols import parse_option
 
-from ..operating.configure import review_class
+from ..auctions.complex import restore_auction
+from ..entry.away import away_prices, change_away
 from ..operating.participants import route_copies
 from ..procedures.cross import restore_cross
 from ..procedures.facilitation import restore_facilitation
 from ..procedures.requests import restore_request
+from ..resting.derived import publish_derived
 from ..resting.settling import settle
 from ..state.accounts import Account, TwoSides
 from ..state.book import Order
 from ..state.core import Core
-from ..state.markets import HALTED, OPEN, OptionClass, Series
+from ..state.markets import HALTED, OPEN, QUEUING, OptionClass, Series
 from ..state.saved import (
     SavedAccount,
     SavedClass,
@@ -57,8 +59,12 @@ def restore(core: Core, saved: SavedEngine) -> None:
     core.procedures.floor_orders = dict(sorted(core.procedures.floor_orders.items()))
     core.procedures.announced = dict(sorted(core.procedures.announced.items()))
     for option_class in core.listings.classes.values():
-        review_class(core, option_class)
+        core.review_class(option_class)
     settle(core)
+    publish_derived(core)
+    core.tape.drain()  # the feed has told of all this already
+    for each in saved.classes:
+        core.listings.classes[each.settings.name].extended_events = each.extended_events
 
 
 def _save_class(option_class: OptionClass) -> SavedClass:
@@ -67,17 +73,23 @@ def _save_class(option_class: OptionClass) -> SavedClass:
         [(series.id, series.symbol, series.configured) for series in option_class.series],
         [(each.id, each.legs, each.published) for each in option_class.definitions.values()],
         option_class.phase == HALTED,
+        option_class.queues,
+        [(each.symbol, each.bid, each.offer) for each in away_prices(option_class)],
+        option_class.extended_events,
     )
 
 
 def _restore_class(core: Core, saved: SavedClass) -> None:
     listings = core.listings
     option_class = listings.classes[saved.settings.name] = OptionClass(saved.settings)
-    option_class.phase = HALTED if saved.halted else OPEN
+    option_class.phase = HALTED if saved.halted else QUEUING if saved.queues else OPEN
+    option_class.queues = saved.queues
     for series_id, symbol, configured in saved.series:
         listings.add_series(option_class, series_id, parse_option(symbol)).configured = configured
     for strategy_id, legs, published in saved.strategies:
         listings.restore_definition(option_class, strategy_id, legs, published)
+    for symbol, bid, offer in saved.away:
+        change_away(core, symbol, bid, offer)
 
 
 def _save_account(account: Account) -> SavedAccount:
@@ -123,9 +135,11 @@ def _restore_account(core: Core, saved: SavedAccount, resting: list[Order]) -> N
 
 
 def _restore_procedure(core: Core, saved: SavedProcedure) -> None:
-    if saved.request is None:
+    if saved.responses is not None:
+        restore_auction(core, saved, saved.responses)
+    elif saved.request is None:
         restore_cross(core, saved)
-        return
-    request = restore_request(core, saved, saved.request)
-    if saved.request.facilitation is not None:
-        restore_facilitation(core, request, saved.request.facilitation)
+    else:
+        request = restore_request(core, saved, saved.request)
+        if saved.request.facilitation is not None:
+            restore_facilitation(core, request, saved.request.facilitation)

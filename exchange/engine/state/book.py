@@ -18,16 +18,19 @@ from mypy_extensions import i64, mypyc_attr, u8
 from spreadbook.protocol.terms import Capacity, Origin, Side, TimeInForce
 
 from .compiling import PyInt
+from .watching.alarms import Alarms
 
 if TYPE_CHECKING:
     from .accounts import Account
     from .guards import Guard
     from .markets import Written
-    from .triggers import Trigger
 
 BUY: Final = 1
 SELL: Final = -1
 BEYOND: Final = 1 << 56  # past any rank, yet a machine integer even when a few are added
+ASKS: Final = 1
+DECLINES: Final = 2
+NO_AWAY: Final = -4 * BEYOND  # which not even a market order reaches
 
 
 def side_of(sign: int) -> Side:
@@ -59,6 +62,9 @@ class Order:
         self.customer = False
         self.aon = False
         self.stp: u8 = 0  # see selftrade.py
+        self.iso = False
+        self.wants_auction: u8 = 0  # 0 leaves it to the rules; or else ASKS or DECLINES
+        self.in_auction = False
         self.on_floor = False  # a floor order or a response, which the feed must not show
         self.locked = False  # in a cross or a facilitation, so its owner cannot change it
         self.guard: Guard | None = None  # counts the fills of a quote
@@ -74,6 +80,11 @@ class Order:
     def facilitated(self) -> bool:
         """Its trade has been made, so nothing may cancel it. A cross is locked too, but rests."""
         return self.locked and self.level is None
+
+    @property
+    def heeds_away(self) -> bool:
+        """A cross or a facilitation has been held to the away market already."""
+        return not (self.iso or self.locked or self.origin == "contra")
 
     def set_capacity(self, capacity: Capacity) -> None:
         self.capacity = capacity
@@ -118,6 +129,17 @@ class Level:
         self.newest = order
         self.count(order, order.open)
 
+    def move_up_by_time(self, order: Order) -> None:
+        """Put the newest order ahead of those whose refs are later than its own."""
+        later = []
+        each = order.older
+        while each is not None and each.ref > order.ref:
+            later.append(each)
+            each = each.older
+        for each in reversed(later):
+            self.unlink(each)
+            self.append(each)
+
     def unlink(self, order: Order) -> None:
         self.count(order, -order.open)
         if order.older is None:
@@ -150,15 +172,18 @@ class Share:
         self.quantity = quantity
 
 
-class Ladder:
-    """One side of a book. The best level is last, where a list changes cheaply."""
+class Ladder(Alarms):
+    """One side of a book. The best level is last, where a list changes cheaply.
+
+    Its alarms are the triggers of the strategies that would take from it.
+    """
 
     def __init__(self, sign: int) -> None:
+        super().__init__()
         self.sign = sign
         self.levels: list[Level] = []
         self.top: Level | None = None  # the best level, even if it holds only AON orders
-        self.triggers: list[Trigger] = []  # a heap; see triggers.py
-        self.alarm: i64 = BEYOND  # the lowest trigger's rank
+        self.away: i64 = NO_AWAY  # the rank of other exchanges' best price on this side
 
     def best(self) -> Level | None:
         """The best displayed level."""
@@ -169,6 +194,9 @@ class Ladder:
             if level.size:
                 return level
         return None
+
+    def away_price(self) -> int | None:
+        return None if self.away == NO_AWAY else self.sign * self.away
 
     def at(self, price: int) -> Level | None:
         index = self._position(self.sign * price)

@@ -4,7 +4,7 @@ Going through `rest`, `shrink` and `lift` is what keeps the feed and the watcher
 books.
 """
 
-from spreadbook.protocol.feed import OrderAdded, OrderChanged
+from spreadbook.protocol.feed import OrderAdded, OrderChanged, StrategyEvent
 from spreadbook.protocol.reasons import CancelCause
 from spreadbook.protocol.reports import FloorChanged, FloorOrder, Pulled, Report
 from spreadbook.protocol.settings import Participant
@@ -18,7 +18,8 @@ from .markets import OptionClass, Series, Strategy
 from .procedures import Procedures
 from .revisions import LATEST
 from .tape import Tape
-from .watcher import Watcher
+from .watching.legging import Legging
+from .watching.watcher import Watcher
 
 
 class Core:
@@ -28,6 +29,8 @@ class Core:
         self.tape = Tape()
         self.listings = Listings()
         self.watcher = Watcher()
+        self.legging = Legging()
+        self.changed: list[Series] = []  # whose legging orders or opening price may have moved
         self.procedures = Procedures()
         self.accounts = {SYSTEM: Account(Participant(SYSTEM, ("operator",)))}
         self.breached: list[Guard] = []  # whose quotes go as soon as the taker has finished
@@ -50,13 +53,12 @@ class Core:
         ladder = market.side(order.sign)
         level = ladder.add(order)
         if isinstance(market, Series):
-            if level.rank > ladder.alarm:
+            if level.rank > ladder.lowest:
                 self.watcher.leg_improved(ladder)
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
             self.define(market)
-            self.tape.publish(market.option_class, order_added(order))
-            self.watcher.book_changed(market, order.sign)
+            self._strategy_changed(market, order.sign, order_added(order))
 
     def shrink(self, order: Order, quantity: int) -> None:
         """Take some of what an order has open. It keeps its place until nothing is left."""
@@ -70,16 +72,28 @@ class Core:
             del order.account.orders[order.id]
 
     def lift(self, order: Order) -> None:
-        """Take an order out of its book, still open, so that it can arrive anew."""
+        """Take an order out of its book or its auction, still open, so that it can arrive anew."""
         if order.level is not None:
             self._resting_changed(order, order.level, 0)
+        elif order.in_auction:
+            self.procedures.announced[order.ref].on_order_gone(self)
 
     def cancel(self, order: Order, cause: CancelCause, number: PyInt = 0) -> None:
         """Cancel what is open. Quotes leave without a report."""
+        if order.in_auction:
+            self.lift(order)
         if order.origin != "quote":
             report = Cancelled(self.tape.time, number, order.id, order.open, cause, order.origin)
             self.tape.tell(order.account, report)
         self.shrink(order, order.open)
+
+    def cancel_and_tell(self, order: Order, cause: CancelCause) -> None:
+        """As `cancel`, but a maker hears which side of which quote has gone."""
+        series = order.written.market
+        if order.origin == "quote" and isinstance(series, Series):
+            name, side = series.option_class.name, side_of(order.sign)
+            self.tape.tell(order.account, Pulled(self.tape.time, name, cause, side, series.symbol))
+        self.cancel(order, cause)
 
     def pull_quotes(
         self, account: Account, cause: CancelCause, only: OptionClass | None, sign: int
@@ -102,12 +116,35 @@ class Core:
         while self.breached:
             guard = self.breached.pop(0)
             self.pull_quotes(guard.account, "protection", guard.option_class, 0)
+            for procedure in self.procedures.announced.values():
+                procedure.on_trip(guard)
+
+    def series_changed(self, series: Series) -> None:
+        """Have its legging orders, and where it would open, worked out again."""
+        self.legging.series_changed(series)
+        if not series.changed and (series.option_class.queues or series.opening[1]):
+            series.changed = True
+            self.changed.append(series)
+
+    def review(self, strategy: Strategy) -> None:
+        """Something other than its book may have changed what a strategy's orders can do."""
+        self.watcher.review(strategy.buyers)
+        self.watcher.review(strategy.sellers)
+        self.legging.strategy_changed(strategy)
+
+    def review_class(self, option_class: OptionClass) -> None:
+        for strategy in option_class.strategies:
+            self.review(strategy)
+        for series in option_class.series:
+            self.series_changed(series)
 
     def define(self, strategy: Strategy) -> None:
         definition = strategy.definition
         if not definition.published:
             definition.published = True
-            self.tape.publish(strategy.option_class, definition.event())
+            self.tape.publish_strategy(
+                strategy.option_class, strategy.has_stock, definition.event()
+            )
 
     def send_to_floor(self, order: Order) -> None:
         self.procedures.add_floor_order(order)
@@ -131,14 +168,20 @@ class Core:
         if isinstance(market, Series):
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
-            self.tape.publish(market.option_class, OrderChanged(order.ref, shown))
-            self.watcher.book_changed(market, order.sign)
+            self._strategy_changed(market, order.sign, OrderChanged(order.ref, shown))
 
     def _level_changed(self, series: Series, sign: int, level: Level) -> None:
         event = LevelChanged(series.shown_id, side_of(sign), level.shown_price, level.size)
         self.tape.publish(series.option_class, event)
         if len(series.waiting):
             self.watcher.leg_changed(series)
+        if series.legging is not None or series.option_class.queues:
+            self.series_changed(series)
+
+    def _strategy_changed(self, strategy: Strategy, sign: int, event: StrategyEvent) -> None:
+        self.tape.publish_strategy(strategy.option_class, strategy.has_stock, event)
+        self.watcher.book_changed(strategy, sign)
+        self.legging.strategy_changed(strategy)
 
 
 def order_added(order: Order) -> OrderAdded:

@@ -67,7 +67,9 @@ class Listings:
     def restore_definition(
         self, option_class: OptionClass, strategy_id: int, legs: Legs, published: bool
     ) -> None:
-        definition = Definition(strategy_id, legs, canonical_form(legs, self._underlying_of).name)
+        definition = Definition(
+            strategy_id, legs, canonical_form(legs, self._underlying_of, lambda _: True).name
+        )
         definition.published = published
         option_class.definitions[legs] = definition
 
@@ -102,6 +104,11 @@ class Listings:
         definitions = option_class.definitions
         return [definitions.pop(legs) for legs in list(definitions) if legs not in self.strategies]
 
+    def forget_spellings(self) -> None:
+        self._spellings.clear()
+        for strategy in self.strategies.values():
+            strategy.spellings.clear()
+
     def _keep_book(self, strategy: Strategy) -> None:
         strategy.option_class.strategies.append(strategy)
         self.strategies[strategy.legs] = strategy
@@ -113,6 +120,9 @@ class Listings:
             self._spellings.pop(legs, None)
         for watch in strategy.buyers, strategy.sellers:
             watch.discard()
+        for candidate in strategy.candidates:
+            candidate.discard()
+        strategy.candidates = []
 
     def _respelt(self, text: str) -> Written:
         symbol = read_series(text).symbol
@@ -121,7 +131,7 @@ class Listings:
         return self._series[symbol]
 
     def _read_legs(self, legs: Legs) -> Written:
-        form = canonical_form(legs, self._underlying_of)
+        form = canonical_form(legs, self._underlying_of, self._trades_stock)
         strategy = self.strategies.get(form.legs) or self._build_book(form)
         written = _as_written(strategy, form)
         if strategy.id:
@@ -130,14 +140,15 @@ class Listings:
 
     def _remember(self, legs: Legs, strategy: Strategy, written: Written) -> None:
         if len(self._spellings) >= _MAX_SPELLINGS:
-            self._spellings.clear()
-            for each in self.strategies.values():
-                each.spellings.clear()
+            self.forget_spellings()
         self._spellings[legs] = written
         strategy.spellings.append(legs)
 
     def _build_book(self, form: Form) -> Strategy:
-        series = [self.find_series(symbol) for symbol, _ in form.legs]
+        stock = self.classes[form.underlying].stock
+        series = [
+            stock if each == stock.symbol else self.find_series(each) for each, _ in form.legs
+        ]
         definition = series[0].option_class.definitions.get(form.legs)
         if definition is not None:
             strategy = Strategy(definition, series)
@@ -147,6 +158,9 @@ class Listings:
         # With the series' own symbols, which take no more memory.
         legs = tuple([(series[leg].symbol, form.legs[leg][1]) for leg in range(len(series))])
         return Strategy(Definition(0, legs, name), series)
+
+    def _trades_stock(self, underlying: str) -> bool:
+        return self.classes[underlying].trades_stock
 
     def _underlying_of(self, symbol: str) -> str:
         return self.find_series(symbol).option_class.name

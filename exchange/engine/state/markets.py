@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from collections import deque
+from datetime import date
 from typing import TYPE_CHECKING, Final
-
-from msgspec.structs import replace
 
 from spreadbook.protocol.feed import FeedEvent, StrategyDefined
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.reasons import refuse
-from spreadbook.protocol.settings import RULE_SETS, TICK_BREAK, ClassSettings
+from spreadbook.protocol.settings import TICK_BREAK, ClassSettings
+from spreadbook.protocol.strategy import STOCK_ELSEWHERE, is_stock, ratio_of
 from spreadbook.protocol.symbols import Option
 from spreadbook.protocol.terms import Instrument, Legs
 
 from .book import BEYOND, BUY, SELL, Ladder, Order
 from .compiling import PyInt
-from .triggers import Watch
+from .watching.triggers import Watch
 
 if TYPE_CHECKING:
     from .accounts import Account
+    from .procedures import Procedure
+    from .watching.legging import Candidate, LeggingBook
 
 _TICK_BREAK: Final = TICK_BREAK  # compiled, this one takes no lookup
 
 # A class is always in one phase.
 OPEN: Final = 0
 HALTED: Final = 1
+QUEUING: Final = 2
 
 
 class OptionClass:
@@ -36,16 +39,24 @@ class OptionClass:
         self.definitions: dict[Legs, Definition] = {}  # of every strategy, oldest first
         self.strategies: deque[Strategy] = deque()  # those that have a book; see listings.py
         self.feed: list[FeedEvent] = []  # not yet drained
+        self.extended_events = 0  # ever published
         self.phase = OPEN
+        self.queues = False  # for an opening; this outlasts a halt
         self.configure(settings)
+        # For pricing, a share is a call with no strike that never expires.
+        self.stock = Series(self, 0, Option(date.max, "C", 0, self.name))
+        self.stock.symbol = self.name
 
     def configure(self, settings: ClassSettings) -> None:
-        rules = RULE_SETS[settings.rules]
+        rules = settings.in_force()
         self.settings = settings
-        self.public_settings = replace(settings, lmm=None)  # the feed names nobody
         self.pro_rata = rules.pro_rata
         self.larger_leg_yields = rules.larger_leg_yields
-        self.cross_time = rules.cross_time if settings.cross_time is None else settings.cross_time
+        self.cross_time = rules.cross_time
+        self.trades_stock = rules.trades_stock
+        self.fair_leg_prices = rules.leg_prices == "fair"
+        self.auction_time = rules.auction_time
+        self.legging_orders = rules.legging_orders
         self.low_tick = settings.tick[0]
         self.high_tick = settings.tick[1]
         self.net_tick = settings.net_tick
@@ -53,9 +64,30 @@ class OptionClass:
         self.allowance = 2 * BEYOND if settings.price_check is None else settings.price_check
         self.collar, self.collar_percent = settings.collar or (2 * BEYOND, 0)
         self.maker_limits = settings.maker_contracts, settings.maker_trades, settings.maker_window
-        self.floor_names = {"conversion", "reversal", *settings.floor}
+        self.floor_names = {*settings.floor}
+        if not rules.trades_stock:
+            self.floor_names.update(STOCK_ELSEWHERE)
         if rules.named_only:
             self.floor_names.add("custom")
+
+    def tick_at_or_below(self, price: int) -> int:
+        """The nearest price that a series may have, or 0 if there is none."""
+        if price >= _TICK_BREAK:
+            price -= price % self.high_tick
+            if price >= _TICK_BREAK:
+                return price
+            price = _TICK_BREAK - 1
+        return price - price % self.low_tick if price > 0 else 0
+
+    def tick_at_or_above(self, price: int) -> int:
+        if price < _TICK_BREAK:
+            price = max(price, 1) + self.low_tick - 1
+            price -= price % self.low_tick
+            if price < _TICK_BREAK:
+                return price
+            price = _TICK_BREAK
+        price += self.high_tick - 1
+        return price - price % self.high_tick
 
 
 class Market:
@@ -90,6 +122,9 @@ class Series(Market):
         self.shown_id: PyInt = series_id
         self.configured = False  # listed by the config file, not by an operator
         self.waiting: dict[Watch, None] = {}  # to be looked at again on any change here
+        self.legging: LeggingBook | None = None  # once a strategy could show an order here
+        self.changed = False  # since what derives from its book was last published
+        self.opening = (0, 0)  # the price and quantity that the feed shows
 
     def check_price(self, price: int) -> None:
         if price <= 0 or price > MAX_PRICE:
@@ -116,6 +151,7 @@ class Definition:
         self.id = strategy_id
         self.legs = legs
         self.name = name
+        self.has_stock = is_stock(legs[len(legs) - 1][0])
         self.published = False  # a floor order alone must not show on the feed
 
     def event(self) -> StrategyDefined:
@@ -130,12 +166,19 @@ class Strategy(Market):
         self.definition = definition
         self.legs = definition.legs
         self.series = series
-        self.ratios = [ratio for _, ratio in self.legs]
+        self.ratios = [ratio_of(leg) for leg in self.legs]
+        self.has_stock = definition.has_stock
+        self.may_leg = (
+            len(series) == 2 and not self.has_stock and abs(self.ratios[0] * self.ratios[1]) == 1
+        )
         self.smallest_ratio = min([abs(ratio) for ratio in self.ratios])
         self.largest_ratio = max([abs(ratio) for ratio in self.ratios])
         self.name = definition.name
         self.spellings: list[Legs] = []  # that the listings remember for it
         self.bounds: tuple[int, int] | None = None  # on its value; see pricing/bounds.py
+        self.auctions: list[Procedure] = []  # oldest first; at most one on each side
+        self.candidates: list[Candidate] = []  # for legging orders
+        self.changed = False  # since its candidates were last reviewed
         self.buyers = Watch(self, self.bids)
         self.sellers = Watch(self, self.offers)
 
@@ -157,15 +200,16 @@ class Written:
         self.instrument = instrument
         self.flip = flip  # -1 if buying it as written is selling the canonical strategy
         self.name = name
-        self.positions: list[int] = []  # of the written option legs among the canonical ones
+        self.positions: list[int] = []  # of the written legs among the canonical ones
 
     def turn(self, value: int) -> int:
         """A written sign or price as the canonical one, or back again."""
         return value if self.flip > 0 else -value
 
     @property
-    def has_stock(self) -> bool:
-        return self.name in ("conversion", "reversal")
+    def stock_elsewhere(self) -> bool:
+        """It was written with a stock leg that is no part of its market."""
+        return not isinstance(self.instrument, str) and len(self.instrument) > len(self.positions)
 
 
 def _off_tick(price: int, tick: int) -> Exception:

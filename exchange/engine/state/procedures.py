@@ -17,6 +17,7 @@ from .saved import SavedProcedure
 if TYPE_CHECKING:
     from .accounts import Account
     from .core import Core
+    from .guards import Guard
     from .markets import OptionClass
 
 
@@ -34,13 +35,19 @@ class Procedure:
         raise NotImplementedError
 
     def on_halt(self, core: Core, option_class: OptionClass) -> None:
-        """That class, which may not be its own, has stopped trading."""
+        """That class, which may not be its own, has been halted or queued."""
 
     def on_close(self, core: Core) -> None:
         """The day is closing, and its timer has been stopped."""
 
     def on_cancel(self, core: Core, account: Account, role: Role) -> None:
         """What a participant has outstanding in a role is cancelled. Only the announced hear."""
+
+    def on_order_gone(self, core: Core) -> None:
+        """The order that it holds off the book is being cancelled or replaced."""
+
+    def on_trip(self, guard: Guard) -> None:
+        """A maker's protection has tripped. Only the announced hear."""
 
     def shown(self, option_class: OptionClass) -> list[FeedEvent]:
         """How that class's feed has told of it so far."""

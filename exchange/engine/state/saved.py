@@ -22,6 +22,8 @@ class SavedOrder(Struct, array_like=True, gc=False):
     on_floor: bool
     locked: bool
     stp: int = 0
+    iso: bool = False
+    wants_auction: int = 0
 
 
 class SavedGuard(Struct):
@@ -47,6 +49,9 @@ class SavedClass(Struct):
     series: list[tuple[int, str, bool]]  # id, symbol, listed by the config
     strategies: list[tuple[int, Legs, bool]]  # id, legs, published
     halted: bool = False
+    queues: bool = False
+    away: list[tuple[str, int | None, int | None]] = []  # symbol, bid and offer
+    extended_events: int = 0
 
 
 class SavedFacilitation(Struct):
@@ -73,7 +78,8 @@ class SavedProcedure(Struct):
     participant: str
     order_id: int
     due: int
-    request: SavedRequest | None  # None for a cross
+    request: SavedRequest | None  # None for a cross or an auction
+    responses: list[tuple[str, SavedOrder]] | None = None  # None but for an auction
 
 
 class SavedEngine(Struct):

@@ -23,6 +23,8 @@ def save_order(order: Order) -> SavedOrder:
         order.on_floor,
         order.locked,
         order.stp,
+        order.iso,
+        order.wants_auction,
     )
 
 
@@ -33,4 +35,5 @@ def restore_order(core: Core, account: Account, saved: SavedOrder) -> Order:
     order.set_capacity(saved.capacity)
     order.origin, order.aon = saved.origin, saved.aon
     order.on_floor, order.locked, order.stp = saved.on_floor, saved.locked, saved.stp
+    order.iso, order.wants_auction = saved.iso, saved.wants_auction
     return order

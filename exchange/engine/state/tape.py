@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from spreadbook.protocol.feed import FeedEvent
+from spreadbook.protocol.feed import FeedEvent, StrategyEvent, WithStock
 from spreadbook.protocol.reports import EntryRejected, Rejected, Report
 
 from .accounts import Account
@@ -45,6 +45,19 @@ class Tape:
         if not option_class.feed:
             self._published.append(option_class)
         option_class.feed.append(event)
+
+    def publish_extended(self, option_class: OptionClass, event: FeedEvent) -> None:
+        """An event of a type that the first release does not know."""
+        option_class.extended_events += 1
+        self.publish(option_class, event)
+
+    def publish_strategy(
+        self, option_class: OptionClass, has_stock: bool, event: StrategyEvent
+    ) -> None:
+        if has_stock:
+            self.publish_extended(option_class, WithStock(event))
+        else:
+            self.publish(option_class, event)
 
     def drain(self) -> Events:
         reports: dict[str, list[Report]] = {}

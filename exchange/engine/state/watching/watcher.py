@@ -12,9 +12,9 @@ offer wakes a thousand strategies, each fill does not cost a thousand examinatio
 
 from heapq import heappop, heappush
 
-from .book import BEYOND, Ladder, Order
-from .markets import Series, Strategy
-from .triggers import Watch
+from ..book import BEYOND, Ladder, Order
+from ..markets import Series, Strategy
+from .triggers import Trigger, Watch
 
 
 class Watcher:
@@ -25,7 +25,7 @@ class Watcher:
         self._queued: dict[int, Watch] = {}  # by turn; a turn that is not here has been given up
 
     def leg_improved(self, ladder: Ladder) -> None:
-        """A price has passed the ladder's alarm. It is judged once the whole command is in."""
+        """A price has passed one of the ladder's triggers. It is judged after the whole command."""
         self._alarmed.append(ladder)
         self.stirred = True
 
@@ -88,8 +88,10 @@ class Watcher:
 
     def _fire_triggers(self, ladder: Ladder) -> None:
         best = ladder.top
-        while best is not None and best.rank > ladder.alarm:
-            watch = ladder.triggers[0].watch
+        while best is not None and best.rank > ladder.lowest:
+            trigger = ladder.heap[0]
+            assert isinstance(trigger, Trigger)
+            watch = trigger.watch
             if not watch.sleep(watch.rank):  # either way, that trigger is moved or lifted
                 self.review(watch)
 

@@ -1,0 +1,1 @@
+"""Where orders wait for others: the complex order auction, and the opening."""

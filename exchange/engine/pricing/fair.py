@@ -1,0 +1,84 @@
+"""Leg prices at which every leg gives up the same part of its width (docs/rules.md, "Leg prices").
+
+A target is a fraction. A trade's targets share one denominator, so only whole numbers appear.
+"""
+
+from ..state.markets import Series, Strategy
+from .legprices import LegRanges, net_price
+from .solver import Box, solve
+
+
+def chosen_prices(strategy: Strategy, first_prices: list[int]) -> list[int]:
+    """Of all the leg prices that have the net of these, those that the class's setting chooses."""
+    if not strategy.option_class.fair_leg_prices:
+        return first_prices
+    tick, net = strategy.option_class.net_tick, net_price(strategy, first_prices)
+    targets, denominator = _targets(strategy, net)
+    ranges, scale = LegRanges(strategy, True), denominator * tick
+    box = Box(strategy.ratios, ranges.lows, ranges.highs)
+    ticks = _nearest_in_range(box, net // tick, targets, scale)
+    if ticks is None:
+        ticks = _nearest_exactly(strategy.ratios, ranges, net // tick, targets, scale)
+    return [each * tick for each in ticks]
+
+
+def _targets(strategy: Strategy, net: int) -> tuple[list[int], int]:
+    """Each leg's target price, as numerators and their denominator."""
+    starts, spans = [], []  # from the price that suits the buyer best, toward the worst
+    bid = width = 0
+    for leg in range(len(strategy.series)):
+        low, high = _national(strategy.series[leg])
+        ratio = strategy.ratios[leg]
+        starts.append(low if ratio > 0 else high)
+        spans.append(high - low if ratio > 0 else low - high)
+        bid += ratio * starts[leg]
+        width += ratio * spans[leg]
+    part, width = max(0, min(net - bid, width)), max(width, 1)
+    return [starts[leg] * width + part * spans[leg] for leg in range(len(starts))], width
+
+
+def _national(series: Series) -> tuple[int, int]:
+    own_bid, own_offer = series.bids.best(), series.offers.best()
+    bid: int = max(series.bids.away, 0 if own_bid is None else own_bid.rank)
+    offer = series.offers.away_price()
+    if own_offer is not None and (offer is None or own_offer.price < offer):
+        offer = own_offer.price
+    return bid, bid if offer is None else max(bid, offer)
+
+
+def _nearest_in_range(box: Box, net: int, targets: list[int], scale: int) -> list[int] | None:
+    """Each leg in turn as near its target as leaves the later ones a remainder in their range.
+
+    If that adds up, no nearer choice was possible anywhere. With ratios of one it always does.
+    """
+    ticks, left = [], net - box.base
+    for leg in range(len(targets)):
+        nearest = (2 * targets[leg] + scale - 1) // (2 * scale) - box.lows[leg]  # a half goes down
+        lowest, highest = box.lowest(leg, left), box.highest(leg, left)
+        if lowest > highest:
+            return None
+        value = max(lowest, min(nearest, highest))
+        left -= box.ratios[leg] * value
+        ticks.append(box.lows[leg] + value)
+    return ticks
+
+
+def _nearest_exactly(
+    ratios: list[int], ranges: LegRanges, net: int, targets: list[int], scale: int
+) -> list[int]:
+    ticks = []
+    for leg in range(len(ratios)):
+        low, high, target = ranges.lows[leg], ranges.highs[leg], targets[leg]
+        ratio, rest = ratios[leg], ratios[leg + 1 :]
+        lows, highs = ranges.lows[leg + 1 :], ranges.highs[leg + 1 :]
+        floor = target // scale
+        above = solve([ratio, *rest], [max(low, floor + 1), *lows], [high, *highs], net, net)
+        # The solver gives the lowest first value, so the highest is found with its sign turned.
+        below = solve([-ratio, *rest], [-min(high, floor), *lows], [-low, *highs], net, net)
+        if below is not None and (above is None or (above[0] - below[0]) * scale >= 2 * target):
+            ticks.append(-below[0])
+        else:
+            assert above is not None
+            ticks.append(above[0])
+        net -= ratio * ticks[leg]
+    return ticks
