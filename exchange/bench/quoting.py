@@ -58,7 +58,29 @@ class Chain:
 
 
 def quote_cost(orders: int, rounds: int) -> dict[str, object]:
-    chain, bare, busy = Chain(), Rig(_SERIES), Rig(_SERIES)
+    without, with_orders, filled = _costs(orders, rounds, "arca-2008")
+    return {
+        "quote_cost_with_100k_complex": median_ratio(with_orders, without),
+        "quote_update_ns": _in_nanoseconds(orders, without, with_orders),
+        "complex_fills_per_1000_quote_updates": round(100 * filled / rounds / len(_SERIES), 1),
+    }
+
+
+def legging_cost(orders: int, rounds: int) -> dict[str, object]:
+    without, with_orders, _ = _costs(orders, rounds, "modern")
+    return {
+        "quote_cost_with_legging_orders": median_ratio(with_orders, without),
+        "modern_quote_update_ns": _in_nanoseconds(orders, without, with_orders),
+    }
+
+
+def _in_nanoseconds(orders: int, without: list[float], with_orders: list[float]) -> dict[str, int]:
+    return {"none": round(median(without) * 1e9), str(orders): round(median(with_orders) * 1e9)}
+
+
+def _costs(orders: int, rounds: int, rules: str) -> tuple[list[float], list[float], int]:
+    """Each round's cost of an update, without the orders and with them, and how many filled."""
+    chain, bare, busy = Chain(), Rig(_SERIES, rules), Rig(_SERIES, rules)
     shapes = _strategies(orders // 10)
     for rig in bare, busy:
         _cost(rig, Chain().sweep())
@@ -81,14 +103,7 @@ def quote_cost(orders: int, rounds: int) -> dict[str, object]:
             filled += len(gone)
         without.append(totals[0] / 10)
         with_orders.append(totals[1] / 10)
-    return {
-        "quote_cost_with_100k_complex": median_ratio(with_orders, without),
-        "quote_update_ns": {
-            "none": round(median(without) * 1e9),
-            str(orders): round(median(with_orders) * 1e9),
-        },
-        "complex_fills_per_1000_quote_updates": round(100 * filled / rounds / len(_SERIES), 1),
-    }
+    return without, with_orders, filled
 
 
 def _strategies(count: int) -> list[Shape]:

@@ -45,7 +45,8 @@ def series(count: int) -> list[str]:
 
 
 def class_settings(rules: str = "arca-2008") -> ClassSettings:
-    return replace(usual_class("XYZ", (TICK, TICK)), rules=rules, lmm=MAKER)
+    """Auctions are off, since no time passes in these measurements."""
+    return replace(usual_class("XYZ", (TICK, TICK)), rules=rules, lmm=MAKER, auction_time=0)
 
 
 def participants() -> list[Participant]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from ..engine.engine import COMPILED
-from . import cluster, extremes, latency, network, quoting, single, spreads
+from . import cluster, extremes, latency, network, opening, quoting, single, spreads
 from .flows import single_series_flow
 from .peers import import_liquibook
 from .rig import SLICE
@@ -17,6 +17,8 @@ AT_LEAST: Final = {"engine_vs_liquibook": 1.25, "durable_tcp_vs_liquibook": 0.35
 AT_MOST: Final = {
     "round_trip_vs_durable_echo": 1.5,
     "quote_cost_with_100k_complex": 1.5,
+    "quote_cost_with_legging_orders": 2,
+    "opening_cost_at_10x_orders": 1.5,
     "complex_vs_single_cost": 3,
     "cost_at_10x_book": 1.3,
     "bytes_per_resting_order": 400,
@@ -49,6 +51,8 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     yield single.against_liquibook(flow, rounds)
     yield spreads.complex_against_single(flow, scale.commands // 2, rounds)
     yield quoting.quote_cost(scale.complex_orders, 2 * rounds + 1)
+    yield quoting.legging_cost(scale.complex_orders, 2 * rounds + 1)
+    yield opening.opening_cost(2 * scale.complex_orders, rounds // 3 or 1)
     yield single.as_the_book_grows(scale.deep_book, SLICE, 7 * rounds)
     yield single.memory(scale.deep_book // 10)
     yield extremes.worst_commands(scale.crossed, min(rounds, 3))
