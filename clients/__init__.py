@@ -4,6 +4,7 @@ These imports are absolute so that `import clients`, at the top of a checkout, f
 objects as `import spreadbook` does.
 """
 
+from spreadbook.clients.api.auctions import Auction
 from spreadbook.clients.api.blocking import (
     BlockingOrder,
     BlockingRequest,
@@ -16,6 +17,7 @@ from spreadbook.clients.api.shards import ShardedSubscriber, ShardedTrader
 from spreadbook.clients.api.subscriber import Subscriber
 from spreadbook.clients.api.trader import Trader
 from spreadbook.clients.api.views import (
+    BidOffer,
     Depth,
     Market,
     MarketRequest,
@@ -23,10 +25,13 @@ from spreadbook.clients.api.views import (
     RestingOrder,
     Trade,
 )
+from spreadbook.clients.api.why import Why
 from spreadbook.clients.connection.errors import ConnectionFailed, LoginRefused, OrderEnded
 from spreadbook.protocol.reasons import Refusal
 
 __all__ = [
+    "Auction",
+    "BidOffer",
     "BlockingOrder",
     "BlockingRequest",
     "BlockingSubscriber",
@@ -52,4 +57,5 @@ __all__ = [
     "Subscriber",
     "Trade",
     "Trader",
+    "Why",
 ]

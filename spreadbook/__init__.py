@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Auction",
+    "BidOffer",
     "BlockingOrder",
     "BlockingRequest",
     "BlockingSubscriber",
@@ -32,10 +34,13 @@ __all__ = [
     "Subscriber",
     "Trade",
     "Trader",
+    "Why",
 ]
 
 if TYPE_CHECKING:
     from .clients import (
+        Auction,
+        BidOffer,
         BlockingOrder,
         BlockingRequest,
         BlockingSubscriber,
@@ -61,6 +66,7 @@ if TYPE_CHECKING:
         Subscriber,
         Trade,
         Trader,
+        Why,
     )
 else:
 

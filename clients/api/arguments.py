@@ -1,28 +1,47 @@
-"""Puts a caller's quotes into the wire's terms, or says what is wrong with them."""
+"""Puts a caller's quotes and away prices into the wire's terms, or says what is wrong with them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 from spreadbook.protocol import commands
 from spreadbook.protocol.codec import checked
 from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
 from spreadbook.protocol.prices import parse_price
-from spreadbook.protocol.symbols import parse_option
+from spreadbook.protocol.symbols import ROOT, parse_option
 
 from .orders import Price
 
 SizeAndPrice = tuple[int, Price] | None
 Quotes = Mapping[str, tuple[SizeAndPrice, SizeAndPrice]]
+AwayPrices = Mapping[str, tuple[Price | None, Price | None]]
+
+SideT = TypeVar("SideT")
+Entry = TypeVar("Entry")
 
 
 def quote_commands(quotes: Quotes) -> list[commands.Numbered]:
-    """As many messages as the quotes need. All are checked, so that an error has sent none."""
-    if not hasattr(quotes, "items"):
-        raise TypeError(f"write quotes as {{symbol: (bid, offer)}}, not as {type(quotes).__name__}")
-    entries = [_entry(symbol, sides) for symbol, sides in quotes.items()]
-    return [
-        checked(commands.Quote(0, entries[start : start + MAX_QUOTE_ENTRIES]))
-        for start in range(0, len(entries), MAX_QUOTE_ENTRIES)
+    entries = [
+        commands.QuoteEntry(
+            parse_option(symbol).symbol, *size_and_price(bid), *size_and_price(offer)
+        )
+        for symbol, bid, offer in _two_sided(quotes, "quote")
     ]
+    return _messages(commands.Quote, entries)
+
+
+def away_commands(prices: AwayPrices) -> list[commands.Numbered]:
+    entries = [
+        commands.AwayEntry(series_or_stock(symbol), _price(bid), _price(offer))
+        for symbol, bid, offer in _two_sided(prices, "away market")
+    ]
+    return _messages(commands.SetAway, entries)
+
+
+def series_or_stock(name: str) -> str:
+    """A series' own symbol, or the name of a class, which stands for its stock."""
+    if isinstance(name, str) and ROOT.fullmatch(name.upper()):
+        return name.upper()
+    return parse_option(name).symbol
 
 
 def size_and_price(side: SizeAndPrice) -> tuple[int, int | None]:
@@ -35,11 +54,33 @@ def size_and_price(side: SizeAndPrice) -> tuple[int, int | None]:
     return size, parse_price(price)
 
 
-def _entry(symbol: str, sides: tuple[SizeAndPrice, SizeAndPrice]) -> commands.QuoteEntry:
-    try:
-        bid, offer = sides
-    except (TypeError, ValueError):
-        raise TypeError(f"write the quote of {symbol} as (bid, offer), not {sides!r}") from None
-    return commands.QuoteEntry(
-        parse_option(symbol).symbol, *size_and_price(bid), *size_and_price(offer)
-    )
+def _price(price: Price | None) -> int | None:
+    return None if price is None else parse_price(price)
+
+
+def _two_sided(
+    markets: Mapping[str, tuple[SideT, SideT]], what: str
+) -> Iterator[tuple[str, SideT, SideT]]:
+    if not hasattr(markets, "items"):
+        raise TypeError(
+            f"write {what}s as {{symbol: (bid, offer)}}, not as {type(markets).__name__}"
+        )
+    for symbol, sides in markets.items():
+        try:
+            # Text of two characters, such as "25", would otherwise pass for a bid and an offer.
+            bid, offer = [] if isinstance(sides, str) else sides
+        except (TypeError, ValueError):
+            raise TypeError(
+                f"write the {what} of {symbol} as (bid, offer), not {sides!r}"
+            ) from None
+        yield symbol, bid, offer
+
+
+def _messages(
+    command: Callable[[int, list[Entry]], commands.Numbered], entries: list[Entry]
+) -> list[commands.Numbered]:
+    """As many as the entries need. All are checked, so that an error has sent none."""
+    return [
+        checked(command(0, entries[start : start + MAX_QUOTE_ENTRIES]))
+        for start in range(0, len(entries), MAX_QUOTE_ENTRIES)
+    ]

@@ -13,6 +13,7 @@ from spreadbook.protocol.feed import FeedEvent
 from spreadbook.protocol.folder import VIEWER, Listener
 
 from ..connection.folder import Folder
+from .auctions import Auction
 from .floor import FloorOrder, Request
 from .orders import Fill, Order
 from .runner import BlockingStream, Runner
@@ -70,6 +71,7 @@ class BlockingOrder(_Proxy[Order]):
 
     cancel = _blocking(Order.cancel)
     replace = _blocking(Order.replace)
+    why = _blocking(Order.why)
 
     def __repr__(self) -> str:
         return repr(self._inner)
@@ -147,7 +149,9 @@ class BlockingTrader(_Connected[Trader]):
     order = _blocking(Trader.order)
     cancel = _blocking(Trader.cancel)
     replace = _blocking(Trader.replace)
+    why = _blocking(Trader.why)
     quote = _blocking(Trader.quote)
+    set_away = _blocking(Trader.set_away)
     cancel_all = _blocking(Trader.cancel_all)
     kill = _blocking(Trader.kill)
     protect = _blocking(Trader.protect)
@@ -211,11 +215,16 @@ class BlockingSubscriber(_Connected[Subscriber]):
     series = _blocking(Subscriber.series)
     strategies = _blocking(Subscriber.strategies)
     halted = _blocking(Subscriber.halted)
+    queuing = _blocking(Subscriber.queuing)
+    opening = _blocking(Subscriber.opening)
+    away = _blocking(Subscriber.away)
+    legging = _blocking(Subscriber.legging)
     name = _blocking(Subscriber.name)
     leg_market = _blocking(Subscriber.leg_market)
     depth = _blocking(Subscriber.depth)
     orders = _blocking(Subscriber.orders)
     requests = _blocking(Subscriber.requests)
+    running_auctions = _blocking(Subscriber.running_auctions)
     sync = _blocking(Subscriber.sync)
 
     def changed(self, timeout: float | None = None) -> None:
@@ -229,6 +238,14 @@ class BlockingSubscriber(_Connected[Subscriber]):
     def request_changes(self, timeout: float | None = None) -> Iterator[MarketRequest]:
         """Each request for a market as it is made, and again if its price is named."""
         return self._each(self._inner.request_changes, timeout)
+
+    def auctions(self, timeout: float | None = None) -> Iterator[Auction]:
+        """Each auction that starts from this call on."""
+        return self._each(self._inner.auctions, timeout)
+
+    def auction_changes(self, timeout: float | None = None) -> Iterator[Auction]:
+        """Each auction when it starts, and again, as `ended`, when it ends."""
+        return self._each(self._inner.auction_changes, timeout)
 
     def events(self, timeout: float | None = None) -> Iterator[FeedEvent]:
         """The wire's own events from this call on."""

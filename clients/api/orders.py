@@ -12,13 +12,14 @@ from spreadbook.protocol.terms import Origin, Side, Source
 from spreadbook.protocol.trades import leg_prints
 
 from ..connection.errors import OrderEnded
+from .why import Why
 
 Price = str | Decimal
 
 
 @dataclass(frozen=True)
 class LegFill:
-    """Contracts of one series that traded at one price."""
+    """Contracts of one series, or shares of the stock, that traded at one price."""
 
     symbol: str
     side: Side
@@ -93,6 +94,7 @@ class Owner(Protocol):
 
     async def cancel(self, order_id: int) -> int: ...
     async def replace(self, order_id: int, quantity: int, price: Price) -> None: ...
+    async def why(self, order_id: int) -> Why: ...
     def _check_alive(self) -> None: ...
 
 
@@ -139,6 +141,10 @@ class Order:
     async def replace(self, quantity: int, price: Price) -> None:
         """Give a new total quantity, counting what has filled, and a new price."""
         await self._trader.replace(self.id, quantity, price)
+
+    async def why(self) -> Why:
+        """Why it has not traded. Raises Refusal if it is no longer open."""
+        return await self._trader.why(self.id)
 
     async def _wait_for_fill(self) -> None:
         while self._fills_given == len(self.fills):

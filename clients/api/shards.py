@@ -1,7 +1,7 @@
 """One market on several servers. No strategy spans two classes, so each call goes to one shard."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import AsyncExitStack
 from typing import Generic, Self, TypeVar, Unpack
 
@@ -10,15 +10,24 @@ from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Capacity, Side
 
-from .arguments import Quotes, SizeAndPrice, quote_commands
+from .arguments import (
+    AwayPrices,
+    Quotes,
+    SizeAndPrice,
+    away_commands,
+    quote_commands,
+    series_or_stock,
+)
+from .auctions import Auction
 from .floor import Request
 from .orders import Fill, Order, Price
 from .streams import Stream
 from .subscriber import Subscriber
 from .trader import BuysAndSells, OrderOptions, Trader, Update
-from .views import Depth, Market, RestingOrder, Trade
+from .views import BidOffer, Depth, Market, PriceLevel, RestingOrder, Trade
 
 T = TypeVar("T")
+SendEntries = Callable[[Trader, Mapping[str, T]], Awaitable[dict[str, Refusal]]]
 Shard = TypeVar("Shard", Trader, Subscriber)
 
 
@@ -95,11 +104,18 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
     async def quote(self, quotes: Quotes) -> dict[str, Refusal]:
         """As `Trader.quote`, with each entry sent to its own shard."""
         quote_commands(quotes)  # so that an error in any entry has sent none to any shard
-        by_root: dict[str, dict[str, tuple[SizeAndPrice, SizeAndPrice]]] = {}
-        for symbol, sides in quotes.items():
-            by_root.setdefault(parse_option(symbol).root, {})[symbol] = sides
-        refusals = await _all(self._quote(*each) for each in by_root.items())
-        return {symbol: refusal for refused in refusals for symbol, refusal in refused.items()}
+        return await self._route_entries(quotes, Trader.quote)
+
+    async def set_away(self, prices: AwayPrices) -> dict[str, Refusal]:
+        """As `Trader.set_away`, with each entry sent to its own shard."""
+        away_commands(prices)  # as in `quote`
+        return await self._route_entries(prices, Trader.set_away)
+
+    async def respond(self, auction: Auction, bid: SizeAndPrice, offer: SizeAndPrice) -> None:
+        """As `Trader.respond`. It takes the auction itself, since refs are each shard's own."""
+        if not isinstance(auction, Auction):
+            raise TypeError(f"give the Auction, or respond through shard(...), not {auction!r}")
+        await self.shard(auction.underlying).respond(auction, bid, offer)
 
     async def cancel_all(
         self,
@@ -138,7 +154,7 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
 
     async def _route(self, instrument: Written, call: Callable[[Trader], Awaitable[T]]) -> T:
         """A root may not be its class's name, or may be newly listed. Then each shard is asked."""
-        root = _root(instrument)
+        root = _root_of(_first_option(instrument))
         *others, last = self._listing(root) or self.shards
         for shard in others:
             try:
@@ -148,11 +164,22 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
                     raise
         return self._note(root, last, await call(last))
 
-    async def _quote(self, root: str, quotes: Quotes) -> dict[str, Refusal]:
+    async def _route_entries(
+        self, entries: Mapping[str, T], send: SendEntries[T]
+    ) -> dict[str, Refusal]:
+        by_root: dict[str, dict[str, T]] = {}
+        for symbol, sides in entries.items():
+            by_root.setdefault(_root_of(series_or_stock(symbol)), {})[symbol] = sides
+        refusals = await _all(self._send_entries(*each, send) for each in by_root.items())
+        return {symbol: refusal for refused in refusals for symbol, refusal in refused.items()}
+
+    async def _send_entries(
+        self, root: str, entries: Mapping[str, T], send: SendEntries[T]
+    ) -> dict[str, Refusal]:
         refused: dict[str, Refusal] = {}
         for shard in self._listing(root) or self.shards:
-            refused = await shard.quote(quotes)
-            if sum(each.reason == "unknown_series" for each in refused.values()) < len(quotes):
+            refused = await send(shard, entries)
+            if sum(each.reason == "unknown_series" for each in refused.values()) < len(entries):
                 return self._note(root, shard, refused)
         return refused
 
@@ -184,6 +211,28 @@ class ShardedSubscriber(_Sharded[Subscriber]):
         """The classes that are halted, on any shard."""
         return sorted(name for shard in self.shards for name in shard.halted())
 
+    def queuing(self) -> list[str]:
+        """The classes that are queuing, on any shard."""
+        return sorted(name for shard in self.shards for name in shard.queuing())
+
+    def opening(self, symbol: str) -> PriceLevel | None:
+        """As `Subscriber.opening`."""
+        return self.shard(symbol).opening(symbol)
+
+    def away(self, symbol: str) -> BidOffer:
+        """As `Subscriber.away`."""
+        symbol = series_or_stock(symbol)
+        if is_option(symbol):
+            return self.shard(symbol).away(symbol)
+        for shard in self.shards:
+            if symbol in shard._books.classes:
+                return shard.away(symbol)
+        raise refuse("unknown_class", f"no shard lists {symbol}")
+
+    def legging(self, symbol: str) -> Market:
+        """As `Subscriber.legging`."""
+        return self.shard(symbol).legging(symbol)
+
     def name(self, strategy: Written) -> str:
         """As `Subscriber.name`."""
         return self.shard(strategy).name(strategy)
@@ -192,13 +241,25 @@ class ShardedSubscriber(_Sharded[Subscriber]):
         """As `Subscriber.leg_market`."""
         return self.shard(instrument).leg_market(instrument)
 
-    def depth(self, instrument: Written) -> Depth:
+    def depth(self, instrument: Written, *, legging: bool = False) -> Depth:
         """As `Subscriber.depth`."""
-        return self.shard(instrument).depth(instrument)
+        return self.shard(instrument).depth(instrument, legging=legging)
 
     def orders(self, strategy: Written) -> list[RestingOrder]:
         """As `Subscriber.orders`."""
         return self.shard(strategy).orders(strategy)
+
+    def auctions(self) -> AsyncIterator[Auction]:
+        """Each auction that starts on any shard from this call on."""
+        return Stream(*(shard._auctions.starts for shard in self.shards))
+
+    def auction_changes(self) -> AsyncIterator[Auction]:
+        """As `Subscriber.auction_changes`, on every shard."""
+        return Stream(*(shard._auctions.changes for shard in self.shards))
+
+    def running_auctions(self) -> list[Auction]:
+        """The auctions that are running now, on any shard."""
+        return [auction for shard in self.shards for auction in shard.running_auctions()]
 
     def trades(self) -> AsyncIterator[Trade]:
         """Every shard's trades from this call on."""
@@ -235,6 +296,5 @@ def _first_option(instrument: Written) -> str:
     return next(filter(is_option, symbols), symbols[0])
 
 
-def _root(instrument: Written) -> str:
-    symbol = _first_option(instrument)
+def _root_of(symbol: str) -> str:
     return parse_option(symbol).root if is_option(symbol) else symbol

@@ -10,14 +10,19 @@ from spreadbook.protocol import feed
 from spreadbook.protocol.folder import VIEWER, Listener
 from spreadbook.protocol.notation import Written, format_instrument, parse_instrument
 from spreadbook.protocol.prices import to_decimal
+from spreadbook.protocol.reasons import refuse
+from spreadbook.protocol.strategy import is_stock
+from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Legs
 
 from ..connection.books import RunningRequest
 from ..connection.errors import ConnectionFailed
 from ..connection.feed import Feed
 from ..connection.folder import Folder
+from .arguments import series_or_stock
+from .auctions import Auction, AuctionWatch
 from .streams import Broadcast
-from .views import Depth, Market, MarketRequest, PriceLevel, RestingOrder, Trade
+from .views import BidOffer, Depth, Market, MarketRequest, PriceLevel, RestingOrder, Trade
 
 
 class Subscriber:
@@ -39,12 +44,14 @@ class Subscriber:
         self._feed = Feed(address, user, password, classes=classes, tls=tls)
         self._feed.on_events = self._applied
         self._feed.on_trade = self._traded
+        self._feed.on_stock_trade = self._stock_traded
         self._feed.on_end = self._ended
         self._books = self._feed.books
         self._trades: Broadcast[Trade] = Broadcast()
         self._events: Broadcast[feed.FeedEvent] = Broadcast()
         self._requests: Broadcast[MarketRequest] = Broadcast()
         self._announced: dict[int, MarketRequest] = {}
+        self._auctions = AuctionWatch(self._books)
         self._changed = asyncio.Event()
 
     @classmethod
@@ -80,6 +87,29 @@ class Subscriber:
         """The classes that are halted."""
         return sorted(self._books.halted)
 
+    def queuing(self) -> list[str]:
+        """The classes that are queuing for their opening."""
+        return sorted(self._books.queuing)
+
+    def opening(self, symbol: str) -> PriceLevel | None:
+        """The volume and price at which a queuing series would open now, if it would trade."""
+        opening = self._books.find(parse_option(symbol).symbol).opening
+        return _level(*opening) if opening else None
+
+    def away(self, symbol: str) -> BidOffer:
+        """Other exchanges' best prices for a series. A class's name stands for its stock."""
+        symbol = series_or_stock(symbol)
+        if not is_stock(symbol):
+            return BidOffer.of(*self._books.find(symbol).away)
+        if symbol not in self._books.classes:
+            raise refuse("unknown_class", f"{symbol} is not listed")
+        return BidOffer.of(*self._books.stocks.get(symbol, (None, None)))
+
+    def legging(self, symbol: str) -> Market:
+        """The legging orders that resting complex orders show in a series."""
+        legging = self._books.find(parse_option(symbol).symbol).legging
+        return _market(legging.get("buy"), legging.get("sell"))
+
     def name(self, strategy: Written) -> str:
         """What the rules call a strategy, such as "butterfly"."""
         return self._books.form(_legs(strategy)).name
@@ -87,12 +117,15 @@ class Subscriber:
     def leg_market(self, instrument: Written) -> Market:
         """The best bid and offer that the single-series books make, for any series or strategy."""
         legs = parse_instrument(instrument)
-        bid, offer = self._books.leg_market(legs, "buy"), self._books.leg_market(legs, "sell")
-        return Market(_level(*bid) if bid else None, _level(*offer) if offer else None)
+        return _market(self._books.leg_market(legs, "buy"), self._books.leg_market(legs, "sell"))
 
-    def depth(self, instrument: Written) -> Depth:
-        """A series' price levels, or those of a strategy's complex book."""
-        bids, offers = self._books.depth(parse_instrument(instrument))
+    def depth(self, instrument: Written, *, legging: bool = False) -> Depth:
+        """A series' price levels, or those of a strategy's complex book.
+
+        Legging orders are counted in a series' levels only if `legging` is set.
+        """
+        levels = self._books.depth_with_legging if legging else self._books.depth
+        bids, offers = levels(parse_instrument(instrument))
         return Depth([_level(*each) for each in bids], [_level(*each) for each in offers])
 
     def orders(self, strategy: Written) -> list[RestingOrder]:
@@ -109,6 +142,18 @@ class Subscriber:
     def request_changes(self) -> AsyncIterator[MarketRequest]:
         """Each request from this call on: when it is made, and again if its price is named."""
         return self._requests.stream()
+
+    def auctions(self) -> AsyncIterator[Auction]:
+        """Each auction that starts from this call on. `Trader.respond` answers one."""
+        return self._auctions.starts.stream()
+
+    def auction_changes(self) -> AsyncIterator[Auction]:
+        """Each auction from this call on: when it starts, and again, as `ended`, when it ends."""
+        return self._auctions.changes.stream()
+
+    def running_auctions(self) -> list[Auction]:
+        """The auctions that are running now."""
+        return list(self._auctions.running.values())
 
     def trades(self) -> AsyncIterator[Trade]:
         """Every trade from this call on."""
@@ -132,6 +177,7 @@ class Subscriber:
 
     def _applied(self, events: list[feed.FeedEvent]) -> None:
         self._changed.set()
+        self._auctions.catch_up()
         if self._books.requests or self._announced:
             before, self._announced = self._announced, {each.ref: each for each in self.requests()}
             for request in self._announced.values():
@@ -144,6 +190,10 @@ class Subscriber:
     def _traded(self, event: feed.Traded | feed.ComplexTraded) -> None:
         if self._trades:
             self._trades.send(self._trade(event))
+
+    def _stock_traded(self, event: feed.StockTraded) -> None:
+        terms = event.shares, to_decimal(event.price), event.source, event.late
+        self._trades.send(Trade(event.time, event.match_id, event.underlying, False, *terms))
 
     def _trade(self, event: feed.Traded | feed.ComplexTraded) -> Trade:
         return Trade(
@@ -160,12 +210,17 @@ class Subscriber:
     def _ended(self) -> None:
         self._trades.end(self._feed.error)
         self._requests.end(self._feed.error)
+        self._auctions.end(self._feed.error)
         self._events.end(self._feed.error)
         self._changed.set()
 
 
 def _level(size: int, price: int) -> PriceLevel:
     return PriceLevel(size, to_decimal(price))
+
+
+def _market(bid: tuple[int, int] | None, offer: tuple[int, int] | None) -> Market:
+    return Market(_level(*bid) if bid else None, _level(*offer) if offer else None)
 
 
 def _request(running: RunningRequest) -> MarketRequest:

@@ -17,10 +17,19 @@ from spreadbook.protocol.terms import Capacity, Side, Stp, TimeInForce
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from ..connection.session import Session
-from .arguments import Quotes, SizeAndPrice, quote_commands, size_and_price
+from .arguments import (
+    AwayPrices,
+    Quotes,
+    SizeAndPrice,
+    away_commands,
+    quote_commands,
+    size_and_price,
+)
+from .auctions import Auction
 from .floor import FloorOrder, Request
 from .ledger import Ledger, Update
 from .orders import Fill, Order, Price
+from .why import Why
 
 __all__ = ["BuysAndSells", "OrderOptions", "SizeAndPrice", "Trader", "Update"]
 
@@ -31,6 +40,8 @@ class OrderOptions(TypedDict, total=False):
     aon: bool
     floor: bool
     stp: Stp | None
+    iso: bool  # an intermarket sweep, which ignores away prices
+    auction: bool | None  # asks for one, or declines it; None leaves it to the rules
 
 
 class BuysAndSells(ABC):
@@ -133,17 +144,22 @@ class Trader(BuysAndSells):
         """Give an order a new total quantity, counting what has filled, and a new price."""
         await self._ask(commands.Replace(0, order_id, quantity, parse_price(price)))
 
+    async def why(self, order_id: int) -> Why:
+        """Why an open order has not traded, and the nearest limit at which it would."""
+        answer = await self._ask(commands.AskWhy(0, order_id))
+        assert isinstance(answer, reports.Explained)
+        return Why.of(answer)
+
     async def quote(self, quotes: Quotes) -> dict[str, Refusal]:
         """Set bids and offers, as {symbol: ((10, "2.20"), None)}. Gives the entries refused."""
-        refused: dict[str, Refusal] = {}
-        for command in quote_commands(quotes):
-            answer = self._session.ask(command)
-            self._ledger.refused[command.number] = refused
-            try:
-                _unless_rejected(await answer)
-            finally:
-                del self._ledger.refused[command.number]
-        return refused
+        return await self._send_entries(quote_commands(quotes))
+
+    async def set_away(self, prices: AwayPrices) -> dict[str, Refusal]:
+        """State other exchanges' prices, as {symbol: ("2.25", None)}. Gives the entries refused.
+
+        A class's name stands for its stock. It takes the role `data` or `operator`.
+        """
+        return await self._send_entries(away_commands(prices))
 
     async def cancel_all(
         self,
@@ -197,8 +213,9 @@ class Trader(BuysAndSells):
         """Send a floor order to the engine."""
         await self._ask(commands.Release(0, ticket))
 
-    async def respond(self, ref: int, bid: SizeAndPrice, offer: SizeAndPrice) -> None:
-        """Answer a request that the feed has announced, as its broker wrote the strategy."""
+    async def respond(self, ref: int | Auction, bid: SizeAndPrice, offer: SizeAndPrice) -> None:
+        """Answer an auction or a request for a market, pricing the strategy as it is written."""
+        ref = ref.ref if isinstance(ref, Auction) else ref
         await self._ask(commands.Respond(0, ref, *size_and_price(bid), *size_and_price(offer)))
 
     async def join(self, ref: int, quantity: int) -> None:
@@ -220,6 +237,17 @@ class Trader(BuysAndSells):
     async def _ask(self, command: commands.Numbered) -> reports.Answer:
         # Checked here, because the server answers a wrong type by closing the connection.
         return _unless_rejected(await self._session.ask(checked(command)))
+
+    async def _send_entries(self, messages: list[commands.Numbered]) -> dict[str, Refusal]:
+        refused: dict[str, Refusal] = {}
+        for command in messages:
+            answer = self._session.ask(command)
+            self._ledger.refused[command.number] = refused
+            try:
+                _unless_rejected(await answer)
+            finally:
+                del self._ledger.refused[command.number]
+        return refused
 
     async def _place(self, command: commands.Numbered) -> Order:
         command = checked(command)

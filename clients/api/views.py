@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from spreadbook.protocol.prices import to_decimal
 from spreadbook.protocol.terms import Side, Source
 
 
@@ -26,6 +27,22 @@ class Market:
 
     def __str__(self) -> str:
         return f"{self.bid or '-'} | {self.offer or '-'}"
+
+
+@dataclass(frozen=True)
+class BidOffer:
+    """A bid and an offer that have no size. A side that has none is None."""
+
+    bid: Decimal | None
+    offer: Decimal | None
+
+    @classmethod
+    def of(cls, bid: int | None, offer: int | None) -> "BidOffer":
+        """From the wire's integers."""
+        return cls(*(None if price is None else to_decimal(price) for price in (bid, offer)))
+
+    def __str__(self) -> str:
+        return " | ".join("-" if price is None else str(price) for price in (self.bid, self.offer))
 
 
 @dataclass(frozen=True)
@@ -54,9 +71,9 @@ class Trade:
 
     time: int  # nanoseconds since 1970
     match_id: int
-    instrument: str
+    instrument: str  # for a stock leg, the class's name
     is_complex: bool
-    quantity: int
+    quantity: int  # contracts, shares, or units of a strategy
     price: Decimal
     source: Source
     late: bool

@@ -32,6 +32,7 @@ class Feed(Connection):
         self.counts: dict[str, int] = {}  # the events that each class's books reflect
         self.on_events: Callable[[list[feed.FeedEvent]], None] = lambda _: None
         self.on_trade: Callable[[feed.Traded | feed.ComplexTraded], None] = lambda _: None
+        self.on_stock_trade: Callable[[feed.StockTraded], None] = lambda _: None
         self.on_end: Callable[[], None] = lambda: None
         self._classes = texts(classes, 'a class such as "XYZ"')
         self._run: list[feed.FeedEvent] = []
@@ -104,6 +105,8 @@ class Feed(Connection):
         for event in run:
             if type(event) is feed.Traded or type(event) is feed.ComplexTraded:
                 self.on_trade(event)  # now, since a close later in the run may drop its market
+            elif type(event) is feed.StockTraded:
+                self.on_stock_trade(event)
             else:
                 self.books.apply(event)
         self.counts[mark.underlying] = total
