@@ -8,13 +8,14 @@ from spreadbook import Refusal, ShardedSubscriber, ShardedTrader
 from support.servers import QUOTES, SPREAD, A, Venue, until
 
 ABC, WEEKLY = "ABC260717C00030000", "ABCW260717C00030000"
+MODERN = 'rules = "modern"\nauction-time = "600s"'
 
 
 @pytest.fixture
 async def shards(live, tmp_path):
     other = Venue(tmp_path / "other")
     text = other.config_file.read_text().partition("[classes.XYZ]")[0]
-    other.config_file.write_text(f'{text}[classes.ABC]\nseries = ["{ABC}", "{WEEKLY}"]\n')
+    other.config_file.write_text(f'{text}[classes.ABC]\n{MODERN}\nseries = ["{ABC}", "{WEEKLY}"]\n')
     async with other.in_process():
         yield live, other
 
@@ -48,3 +49,28 @@ async def test_each_call_goes_to_the_shard_of_its_class(shards):
         assert [each.status for each in orders] == ["open", "cancelled"]
         await ann.cancel_all()
         assert ann.shard("XYZ").orders == {}
+
+
+async def test_away_prices_and_responses_find_their_shard(shards):
+    async with (
+        ShardedTrader([each.trader("ops") for each in shards]) as ops,
+        ShardedTrader([each.trader("mm1") for each in shards]) as maker,
+        ShardedTrader([each.trader("ann") for each in shards]) as ann,
+        ShardedSubscriber([each.subscriber() for each in shards]) as market,
+    ):
+        away = {A: ("2.25", None), WEEKLY: ("1.00", "1.20"), "ABC": ("24.98", "25.02")}
+        assert list(await ops.set_away(away | {"NO": (None, None)})) == ["NO"]
+        await market.sync()
+        shown = [str(market.away(each)) for each in away]
+        assert shown == ["2.25 | -", "1.00 | 1.20", "24.98 | 25.02"]
+        assert (market.queuing(), market.opening(ABC), market.legging(ABC).bid) == ([], None, None)
+
+        auctions, buy_write = market.auctions(), f"+100*ABC -{WEEKLY}"
+        order = await ann.buy(2, buy_write, "23.95")
+        auction = await anext(auctions)
+        assert market.running_auctions() == [auction]
+        with pytest.raises(TypeError, match="give the Auction"):
+            await maker.respond(auction.ref, None, (2, "23.90"))
+        await maker.respond(auction, None, (2, "23.90"))
+        await ann.buy(1, buy_write, "23.95", auction=False)  # which ends the auction
+        assert str((await order.fill()).price) == "23.90"
