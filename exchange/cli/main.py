@@ -6,13 +6,11 @@ import os
 import re
 import sys
 from importlib import import_module
-from importlib.metadata import version
 from typing import Any
 
 from spreadbook.clients.connection.errors import ConnectionFailed
 from spreadbook.protocol.reasons import Refusal
 
-from ..engine.engine import COMPILED
 from ..process.errors import UserError
 from ..process.log import configure_logging
 
@@ -23,9 +21,8 @@ SUBCOMMANDS = (
 
 
 def main(argv: list[str] | None = None) -> int:
-    arguments = _parser().parse_args(
-        [_shielded(w) for w in (sys.argv[1:] if argv is None else argv)]
-    )
+    words = [_shielded(word) for word in (sys.argv[1:] if argv is None else argv)]
+    arguments = _parser(words[0] if words else "").parse_args(words)
     configure_logging(logging.WARNING)
     try:
         status: int = arguments.run(arguments)
@@ -64,18 +61,26 @@ def _complain(sentence: str) -> int:
     return 1
 
 
-def _parser() -> argparse.ArgumentParser:
+def _version() -> str:
+    from importlib.metadata import version
+
+    from ..engine.engine import COMPILED
+
+    return f"spreadbook {version('spreadbook')} ({'compiled' if COMPILED else 'pure Python'})"
+
+
+def _parser(first_word: str) -> argparse.ArgumentParser:
+    """Where the first word names a subcommand, only that one is imported, for a quick start."""
+    is_chosen = first_word in SUBCOMMANDS
     parser = argparse.ArgumentParser(
         prog="spreadbook",
         description="An options exchange that trades multi-leg orders.",
         epilog="example: spreadbook demo",
     )
-    build = "compiled" if COMPILED else "pure Python"
-    parser.add_argument(
-        "--version", action="version", version=f"spreadbook {version('spreadbook')} ({build})"
-    )
+    if not is_chosen:
+        parser.add_argument("--version", action="version", version=_version())
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True, parser_class=_Subcommand)
-    for name in SUBCOMMANDS:
+    for name in [first_word] if is_chosen else SUBCOMMANDS:
         module = import_module(f"spreadbook.exchange.cli.{name}")
         description, _, example = (module.__doc__ or "").partition("\n\nexample")
         subcommand = subcommands.add_parser(
