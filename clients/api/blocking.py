@@ -212,6 +212,7 @@ class BlockingSubscriber(_Connected[Subscriber]):
         address = found.addresses(Listener.FEED)
         return cls(address, user, found.password(user), tls=found.tls(), **options)
 
+    classes = _blocking(Subscriber.classes)
     series = _blocking(Subscriber.series)
     strategies = _blocking(Subscriber.strategies)
     halted = _blocking(Subscriber.halted)

@@ -75,6 +75,10 @@ class Subscriber:
         """Whether it is logged in just now. While it is not, the books stand still."""
         return self._feed.connected
 
+    def classes(self) -> list[str]:
+        """The name of every listed class."""
+        return list(self._books.classes)
+
     def series(self) -> list[str]:
         """The symbol of every listed series."""
         return list(self._books.by_symbol)

@@ -4,6 +4,7 @@ import asyncio
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 from spreadbook.protocol import commands, reports
@@ -18,6 +19,7 @@ from ..connection.session import Session
 from ..scenario.actions import Query, Send, Wait
 from ..scenario.names import Names, Told, answer
 from ..scenario.parser import Parser
+from .auctions import Auctions, describe
 
 STRANGER = "?"  # the other party to a trade, whom the exchange never names
 _PATIENCE_SECONDS = 10
@@ -34,6 +36,7 @@ class Player:
         self._told: Told = []
         self._open: set[tuple[str, int]] = set()  # orders, by participant and id
         self._reported = asyncio.Event()
+        self._auctions = Auctions(folder, self._reported.set)
         self._turn = asyncio.Lock()  # so that a command's results are printed as its own
 
     async def look(self) -> None:
@@ -56,13 +59,17 @@ class Player:
             await self._report(action.word if isinstance(action, Send) else "")
 
     async def relay_reports(self) -> None:
-        """Print fills and cancels as they come, until cancelled."""
+        """Print fills, cancels and auctions as they come, until cancelled."""
+        async with self._turn:
+            with suppress(ConnectionFailed):  # the next line that is sent tries again, and tells
+                await self._auctions.follow(self.books)
         while True:
             await self._reported.wait()
             async with self._turn:
                 await self._report("")
 
     async def close(self) -> None:
+        await self._auctions.close()
         for session in self._sessions.values():
             await session.close()
 
@@ -72,6 +79,7 @@ class Player:
             return
         participant = self._operator() if send.by_operator else send.word.partition(".")[0]
         session = await self._session(participant)
+        await self._auctions.follow(self.books)
         self._rename(send, participant)
         try:
             await asyncio.wait_for(session.ask(self.names.command(send)), _PATIENCE_SECONDS)
@@ -80,6 +88,8 @@ class Player:
                 "the exchange does not answer; check that `spreadbook serve` is running. "
                 "This line takes effect only if the exchange already has it"
             ) from None
+        if isinstance(send.command, commands.SetClass):
+            await self.look()  # it may have turned auctions on
 
     def _is_listed(self, command: commands.Command) -> bool:
         """A scenario's opening lines must not undo the settings of a live class."""
@@ -91,14 +101,15 @@ class Player:
 
     def _rename(self, send: Send, participant: str) -> None:
         """A name is free again once its order has ended, and ann.id17 is ann's order 17."""
+        word = send.target if isinstance(send.command, commands.AskWhy) else send.word
         if isinstance(send.command, commands.NewOrder | commands.Cross | commands.RequestMarket):
             if (participant, self.names.ids.get(send.word)) in self._open:
                 raise ValueError(f"{send.word} is still open; use a new name, as in {send.word}.2")
             self.names.ids.pop(send.word, None)
-        elif by_id := re.fullmatch(r"[^.]+\.id(\d{1,18})", send.word):
-            self.names.name_order(send.word, participant, int(by_id[1]))
+        elif by_id := re.fullmatch(r"([^.]+)\.id(\d{1,18})", word):
+            self.names.name_order(word, by_id[1], int(by_id[2]))
         if send.target.isdecimal() and len(send.target) < 19:
-            self.names.refs[send.target] = int(send.target)  # a stranger's request or ticket
+            self.names.refs[send.target] = int(send.target)  # a stranger's ref or ticket
 
     def _operator(self) -> str:
         for name in self.folder.users("operator"):
@@ -127,12 +138,18 @@ class Player:
     async def _report(self, word: str) -> None:
         # A trade's two sides come on two connections, so each is asked whether it has all.
         pings = [s.ask(commands.Ping(0)) for s in self._sessions.values() if s.connected]
-        if pings:
-            await asyncio.wait([asyncio.gather(*pings, return_exceptions=True)], timeout=2)
+        heard = asyncio.gather(*pings, self._auctions.sync(), return_exceptions=True)
+        await asyncio.wait([heard], timeout=2)
         told, self._told = self._told, []
         self._reported.clear()
+        own = {r.ref for _, r in told if isinstance(r, reports.Accepted | reports.Replaced)}
+        auctions = self._auctions.take(own)
+        self.names.auctions = [each.ref for each in auctions]
         for line in self.names.results(word, [*told, *_strangers_fills(told)]):
             self._say(line)
+        for auction in auctions:
+            if auction.ref not in own:
+                self._say(describe(auction))
         for _, report in told:
             if isinstance(report, reports.Rejected | reports.EntryRejected):
                 self._say(f"# {report.text}")

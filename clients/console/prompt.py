@@ -35,6 +35,8 @@ class Words(Completer):
             return dict.fromkeys([*parser.keywords, "help", "quit", *names])
         if len(before) == 1 and before[0] not in parser.keywords:
             return parser.verbs
+        if before == ["why"] or before[1:] == ["respond"]:
+            return player.names.ids
         if "@" in " ".join(before) and before[1] != "quote":
             return ["market"] if before[-1] == "@" else FLAGS
         return [*parser.names, *player.books.classes, *player.books.by_symbol]

@@ -19,6 +19,8 @@ A line's first word names an order, and its part before any dot names the partic
   ann buy 10 A @ 2.40              an order in one series; or @ market
   ann.2 sell 5 +A -2*B +C @ -0.15  a complex order, at a net price
       flags, after the price:      customer bd gtc ioc fok aon floor stp-newest stp-oldest stp-both
+                                   iso auction no-auction
+  ann.3 buy 1 +100*XYZ -A @ 23.50  with shares, under rules=modern
   ann replace 8 @ 2.35             a new total and price
   ann cancel                       ann.id17 names order 17 of an earlier session
   ann cancel-all XYZ buy           the class and the side are optional
@@ -26,14 +28,17 @@ A line's first word names an order, and its part before any dot names the partic
   mm1 protect XYZ contracts=100    also trades= and window=; then: mm1 reset XYZ
   ann cross buy 100 A @ 2.30       both sides of a trade
   fb request 100 A                 ask the crowd for a market
-  mm1 respond fb 50@2.20 50@2.40   or give the request's number in place of fb
+  mm1 respond fb 50@2.20 50@2.40   to a request or an order's auction, by its name or its number
   fb facilitate buy @ 2.30         then: mm1 join fb 30
   fb work ann                      or: fb release ann
   show +A -B                       the displayed book
   name +A -B                       the strategy's name
+  why ann                          why it has not traded, and the nearest limit that would
+  opening A                        where it would open, while its class queues
   wait 3s
   halt XYZ                         as the operator; also: resume XYZ, kill ann,
-                                   restore ann, close 2026-07-17
+                                   restore ann, close 2026-07-17, queue XYZ, open XYZ
+  away A 2.25 -, XYZ 24.98 25.02   other exchanges' bids and offers, and the stock's
   class XYZ tick=0.01              restates every setting, protections included
   help, quit"""
 

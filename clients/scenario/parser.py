@@ -77,7 +77,7 @@ class Parser:
             "show": lambda rest: Query("show", self._instrument(rest)),
             "name": lambda rest: Query("name", self._instrument(rest)),
             "opening": lambda rest: Query("opening", self._one_series(rest)),
-            "away": self._away,
+            "away": lambda rest: Send("away", self.away_prices(rest), by_operator=True),
             **controls.KEYWORDS,
         }
         self.verbs: dict[str, Callable[[str, str], Send]] = {
@@ -119,6 +119,18 @@ class Parser:
             raise ValueError(f"this is more than one message can hold ({MAX_FRAME_BYTES} bytes)")
         return send
 
+    def away_prices(self, text: str) -> commands.SetAway:
+        """Read what follows the word `away`. Raises ValueError."""
+        entries = []
+        for entry in text.split(","):
+            usage = "away A 2.25 2.35, B - 1.20, XYZ 24.98 25.02"
+            name, *sides = match_words(r"(.+) (\S+) (\S+)", entry.strip(), usage)
+            is_class = name not in self.names and is_stock(name.upper())
+            bid, offer = (None if side == "-" else read_price(side) for side in sides)
+            symbol = name.upper() if is_class else self._one_series(name)
+            entries.append(commands.AwayEntry(symbol, bid, offer))
+        return commands.SetAway(0, entries)
+
     def _instrument(self, text: str) -> Instrument:
         if not text:
             raise ValueError("a series or a strategy is missing")
@@ -129,17 +141,6 @@ class Parser:
         if not isinstance(symbol, str):
             raise ValueError(f"this is for one series, and {quoted(text)} is not one")
         return symbol
-
-    def _away(self, rest: str) -> Send:
-        entries = []
-        for entry in rest.split(","):
-            usage = "away A 2.25 2.35, B - 1.20, XYZ 24.98 25.02"
-            name, *sides = match_words(r"(.+) (\S+) (\S+)", entry.strip(), usage)
-            is_class = name not in self.names and is_stock(name.upper())
-            bid, offer = (None if side == "-" else read_price(side) for side in sides)
-            symbol = name.upper() if is_class else self._one_series(name)
-            entries.append(commands.AwayEntry(symbol, bid, offer))
-        return Send("away", commands.SetAway(0, entries), by_operator=True)
 
     def _class(self, rest: str) -> Send:
         name, words = read_settings(rest)

@@ -4,19 +4,20 @@ from heapq import nsmallest
 from itertools import islice
 
 from spreadbook.protocol import reports
-from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
+from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, is_stock
 from spreadbook.protocol.terms import Instrument
 from spreadbook.protocol.trades import leg_prints
 
 from ..connection.books import Books
 from .blotter import Blotter, OwnOrder
-from .market import middle
+from .market import middle, stock_middle
 from .tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
 
 _ENDINGS = {
     "requested": "cancelled",
     "unfilled": "cancelled, unfilled",
     "close": "cancelled at the close",
+    "away_market": "cancelled, at the away market",
 }
 
 
@@ -24,13 +25,13 @@ def account_tables(blotter: Blotter, books: Books) -> Tables:
     orders = [*islice(reversed(blotter.open.values()), MOST_ROWS), *blotter.finished]
     symbols = nsmallest(MOST_ROWS, blotter.held, key=lambda each: (not blotter.held[each], each))
     return {
-        "orders": {str(order.accepted.order_id): _order(order) for order in orders},
+        "orders": {str(order.accepted.order_id): _order(order, books) for order in orders},
         "fills": {str(serial): _fill(serial, fill) for serial, fill in blotter.fills},
         "positions": {symbol: _position(blotter, books, symbol) for symbol in symbols},
     }
 
 
-def _order(order: OwnOrder) -> Row:
+def _order(order: OwnOrder, books: Books) -> Row:
     accepted = order.accepted
     return described(accepted.instrument) | {
         "rank": [not order.open, -accepted.order_id],
@@ -40,14 +41,15 @@ def _order(order: OwnOrder) -> Row:
         "filled": order.filled,
         "open": order.open,
         "price": price_text(order.price),
-        "status": _status(order),
+        "status": _status(order, books),
     }
 
 
-def _status(order: OwnOrder) -> str:
+def _status(order: OwnOrder, books: Books) -> str:
     if order.open:
         terms = order.accepted.tif.upper() + (" AON" if order.accepted.aon else "")
-        return f"{'on the floor' if order.on_floor else 'open'}, {terms}"
+        place = "in auction" if order.ref in books.auctions else "open"
+        return f"{'on the floor' if order.on_floor else place}, {terms}"
     return _ENDINGS.get(order.cause, order.cause) or "filled"
 
 
@@ -76,11 +78,14 @@ def _instrument(fill: reports.Fill) -> Instrument:
 
 def _position(blotter: Blotter, books: Books, symbol: str) -> Row:
     held, paid = blotter.held[symbol], blotter.paid[symbol]
-    mark = middle(books.by_symbol.get(symbol))
+    if is_stock(symbol):
+        mark, shares = stock_middle(books, symbol), 1
+    else:
+        mark, shares = middle(books.by_symbol.get(symbol)), SHARES_PER_CONTRACT
     profit = None if held and mark is None else held * (mark or 0) - paid
     return described(symbol) | {
         "rank": [not held, symbol],
         "held": held,
-        "paid": price_text(paid * SHARES_PER_CONTRACT),
-        "profit": price_text(profit and profit * SHARES_PER_CONTRACT),
+        "paid": price_text(paid * shares),
+        "profit": price_text(profit and profit * shares),
     }

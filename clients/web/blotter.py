@@ -33,8 +33,8 @@ class Blotter:
         self.finished: deque[OwnOrder] = deque(maxlen=_FINISHED_KEPT)
         self.fills: deque[tuple[int, reports.Fill]] = deque(maxlen=MOST_ROWS)  # with a serial
         self.fill_count = 0
-        self.held: Counter[str] = Counter()  # contracts
-        self.paid: Counter[str] = Counter()  # contracts times price, less what sales brought in
+        self.held: Counter[str] = Counter()  # contracts, or shares
+        self.paid: Counter[str] = Counter()  # that times price, less what sales brought in
 
     def apply(self, report: reports.Report) -> None:
         self.version += 1

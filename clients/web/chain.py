@@ -37,7 +37,7 @@ def chain_tables(market: Market, root: str, expiry: str, held: Mapping[str, int]
 
 
 def implied_forward(strikes: Strikes) -> int | None:
-    """No stock trades here, so put-call parity says where the money is."""
+    """The stock may have no price here, so put-call parity says where the money is."""
     gaps = []
     for strike, pair in strikes.items():
         call, put = middle(pair.get("C")), middle(pair.get("P"))

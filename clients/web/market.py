@@ -8,7 +8,7 @@ from spreadbook.protocol import feed
 from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Instrument
 
-from ..connection.books import SeriesBook
+from ..connection.books import Books, SeriesBook
 from ..connection.feed import Feed
 
 Strikes = dict[int, dict[str, SeriesBook]]  # the call and the put, by strike
@@ -68,3 +68,8 @@ def middle(book: SeriesBook | None) -> int | None:
         return None
     bid = book.best("buy") or (0, 0)
     return (bid[1] + offer[1]) // 2
+
+
+def stock_middle(books: Books, underlying: str) -> int | None:
+    bid, offer = books.stocks.get(underlying, (None, None))
+    return None if bid is None or offer is None else (bid + offer) // 2

@@ -9,6 +9,7 @@ from spreadbook.protocol.naming import familiar_name
 from spreadbook.protocol.notation import parse_instrument
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.settings import ClassSettings
+from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Instrument, Legs, Side
 
@@ -38,6 +39,7 @@ def strategy_tables(books: Books, legs: Legs, mine: Container[int]) -> Tables:
     if not legs:
         return {"strategy": {}, "legs": {}, "ladder": {}}
     about: Row = {"legs": legs, "name": "", "bid": "", "offer": "", "tick": "", "problem": ""}
+    about["sharesInPrice"] = False
     instrument = as_instrument(legs)
     ladder: Table = {}
     try:
@@ -49,6 +51,7 @@ def strategy_tables(books: Books, legs: Legs, mine: Container[int]) -> Tables:
         bid, offer = (price_text(level[1] if level else None) for level in touch)
         ticks = settings.tick if isinstance(instrument, str) else (settings.net_tick,) * 2
         about |= {"name": name, "bid": bid, "offer": offer, "tick": list(map(price_text, ticks))}
+        about["sharesInPrice"] = _trades_shares(books, instrument)
         ladder = _ladder(books, instrument, settings, mine)
     rows = {str(rank): _leg(books, rank, *leg) for rank, leg in enumerate(legs)}
     return {"strategy": lone(about), "legs": rows, "ladder": ladder}
@@ -64,10 +67,16 @@ def _identify(books: Books, instrument: Instrument) -> tuple[str, ClassSettings]
     return familiar_name(form.legs, form.name), books.classes[form.underlying]
 
 
+def _trades_shares(books: Books, instrument: Instrument) -> bool:
+    """Under the older rule sets, shares are done elsewhere and are no part of the net price."""
+    return not isinstance(instrument, str) and is_stock(books.form(instrument).legs[-1][0])
+
+
 def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:
     book = books.by_symbol.get(symbol)
     option = parse_option(symbol) if is_option(symbol) else None  # or else shares
-    bid, offer = (book and book.best(side) for side in _SIDES)
+    touch = [best[1] if book and (best := book.best(side)) else None for side in _SIDES]
+    bid, offer = books.stocks.get(symbol, touch)
     return {
         "rank": rank,
         "label": label(symbol),
@@ -75,8 +84,8 @@ def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:
         "kind": option.kind if option else "",
         "strike": strike_text(option.strike) if option else "",
         "expiry": option.expiry.isoformat() if option else "",
-        "bid": price_text(bid[1] if bid else None),
-        "offer": price_text(offer[1] if offer else None),
+        "bid": price_text(bid),
+        "offer": price_text(offer),
     }
 
 
@@ -99,7 +108,7 @@ def _ladder(
 
 def _series_rungs(books: Books, symbol: str) -> Rungs:
     rungs: Rungs = defaultdict(Counter)
-    for side, levels in zip(_SIDES, books.depth(symbol), strict=True):
+    for side, levels in zip(_SIDES, books.depth_with_legging(symbol), strict=True):
         for size, price in levels[:_LEVELS]:
             rungs[price][side] = size
     return rungs
@@ -113,6 +122,8 @@ def _strategy_rungs(books: Books, legs: Legs, mine: Container[int]) -> Rungs:
             shown[order.side].add(order.price)
             rungs[order.price][order.side + ("Aon" if order.aon else "")] += order.open
             rungs[order.price][order.side + "Mine"] += order.open if order.ref in mine else 0
+    if _trades_shares(books, legs):
+        return rungs  # it never trades with the legs, so they offer it no size
     for side in _SIDES:
         if level := books.leg_market(legs, side):
             rungs[level[1]][side + "Legs"] = level[0]

@@ -143,6 +143,7 @@ class Tab:
         status: Row = {
             "feed": market.feed.connected,
             "halted": ", ".join(sorted(market.books.halted)),
+            "queuing": ", ".join(sorted(market.books.queuing)),
             "visitor": self._sessions.visitor,
             "user": session.user if session else "",
             "trading": bool(session and session.connected),

@@ -1,9 +1,13 @@
 """Control a running exchange, as an operator.
 
-  status               classes, books, and who has orders or is blocked
+  status               classes, their phases and books, and who has orders or is blocked
   list FILE            list the series of an option chain, and any new class
   halt CLASS           stop its trading; cancels still work
   resume CLASS
+  queue CLASS          take its orders but trade none, until it opens
+  open CLASS           trade each crossed book at one price, and go on trading
+  away SYMBOL BID OFFER, ...
+                       state other exchanges' prices; - is none. A class's name is its stock.
   kill NAME            cancel all that a participant has, and block it
   restore NAME
   cancel NAME          cancel its orders and quotes; * is everyone. Takes --class and --side.
@@ -14,49 +18,52 @@
 examples:
   spreadbook admin myvenue status
   spreadbook admin myvenue halt XYZ
+  spreadbook admin myvenue away XYZ260717C00030000 2.25 -, XYZ 24.98 25.02
   spreadbook admin myvenue list spy_quotedata.csv
 """
 
 import asyncio
-import json
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
 
 import uvloop
-from msgspec.structs import asdict
 
 from spreadbook.clients import Refusal, Subscriber
 from spreadbook.clients.chain.model import fitting_tick
 from spreadbook.clients.connection.folder import Folder, join_address
 from spreadbook.clients.connection.session import Session
+from spreadbook.clients.scenario.parser import Parser
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.folder import Listener
+from spreadbook.protocol.settings import DEFAULT_RULES
 from spreadbook.protocol.symbols import parse_option
 
 from ..config.creating import usual_class
 from ..process.errors import UserError
+from .admin_output import print_delisted, print_phase, print_status
 from .chain_flags import add_hints, chosen_chain
-from .options import add_folder, port
+from .options import add_folder, port, rule_set
 
 _SYMBOLS_A_MESSAGE = 1_000
 _PATIENCE_SECONDS = 600  # a snapshot of a large venue takes a while
 _LONG_AGO = timedelta(days=7)  # more than a weekend and a holiday with no close
+_PHASE_CHANGES = ("halt", "resume", "queue", "open")
 _NEEDS = {
     **dict.fromkeys(["status", "snapshot", "close"], ""),
-    **dict.fromkeys(["halt", "resume"], "a class"),
+    **dict.fromkeys(_PHASE_CHANGES, "a class"),
     **dict.fromkeys(["kill", "restore", "cancel"], "a participant"),
     "list": "a chain's file",
+    "away": "a symbol, a bid and an offer",
 }
 _OWN_FLAGS = {
     "status": ["json"],
     "cancel": ["class", "side"],
     "close": ["far"],
-    "list": ["symbol", "dates", "decimal", "strikes", "date", "expiry"],
+    "list": ["symbol", "dates", "decimal", "strikes", "date", "expiry", "rules"],
 }
 
 
@@ -64,10 +71,14 @@ def configure(parser: ArgumentParser) -> None:
     add_folder(parser)
     parser.add_argument("action", choices=list(_NEEDS), metavar="ACTION")
     parser.add_argument("subject", metavar="WHAT", nargs="?", default="")
+    parser.add_argument("more", nargs="*", default=[], help=SUPPRESS)
     parser.add_argument("--json", action="store_true", help="print the status as JSON")
     parser.add_argument("--class", default="", help="cancel only in this class")
     parser.add_argument("--side", choices=["buy", "sell"], help="cancel only this side")
     parser.add_argument("--far", action="store_true", help="close a day beyond next year")
+    parser.add_argument(
+        "--rules", metavar="SET", type=rule_set, help=f"of a newly listed class ({DEFAULT_RULES})"
+    )
     parser.add_argument("--user", help="who to log in as (default: the folder's first operator)")
     parser.add_argument("--port", type=port, help="for order entry, if not the folder's")
     parser.epilog = f"{parser.epilog}\nSPREADBOOK_PASSWORD, if set, is the user's password."
@@ -80,6 +91,8 @@ def run(arguments: Namespace) -> int:
         raise UserError(f"`admin {action}` needs {_NEEDS[action]} after it")
     if subject and action in ("status", "snapshot"):
         raise UserError(f"`admin {action}` takes nothing after it")
+    if arguments.more and action != "away":
+        raise UserError(f"`admin {action}` takes one word after it; nothing was done")
     _refuse_stray_flags(arguments)
     _refuse_far_close(arguments)
     try:
@@ -87,10 +100,24 @@ def run(arguments: Namespace) -> int:
     except TimeoutError:
         raise UserError("the exchange did not answer; see its log") from None
     if action == "status":
-        _print_status(told, arguments.json)
+        print_status(told, arguments.json)
     elif action == "close":
-        _print_delisted(told)
+        print_delisted(told)
+    elif action in _PHASE_CHANGES:
+        print_phase(told, subject.upper())
+    elif action == "away":
+        return _report_away_prices(told, len(_away_prices(arguments).entries))
     return 0
+
+
+def _report_away_prices(told: list[reports.Report], sent: int) -> int:
+    """A bad entry is refused alone, so the others stand."""
+    refused = [each for each in told if isinstance(each, reports.EntryRejected)]
+    for each in refused:
+        print(f"spreadbook: {each.symbol}: {each.reason}: {each.text}", file=sys.stderr)
+    if len(refused) < sent:
+        print(f"set {sent - len(refused):,} of {sent:,} away markets")
+    return 1 if refused else 0
 
 
 def _refuse_stray_flags(arguments: Namespace) -> None:
@@ -174,6 +201,9 @@ def _addresses(arguments: Namespace, folder: Folder, listener: Listener) -> list
 
 def _commands(arguments: Namespace) -> Iterator[tuple[commands.Numbered, str]]:
     """Each with what to print once it has passed."""
+    if arguments.action == "away":
+        yield _away_prices(arguments), ""
+        return
     subject = arguments.subject
     day, root = subject or date.today().isoformat(), subject.upper()
     cancel = commands.MassCancel(0, vars(arguments)["class"].upper(), arguments.side, subject)
@@ -183,14 +213,28 @@ def _commands(arguments: Namespace) -> Iterator[tuple[commands.Numbered, str]]:
         "status": (commands.AskStatus(0), ""),
         "snapshot": (commands.TakeSnapshot(0), ""),
         "close": (commands.CloseDay(0, day), f"closed {day}"),
-        "halt": (commands.Halt(0, root), f"{root} is halted"),
-        "resume": (commands.Resume(0, root), f"{root} is trading"),
+        "halt": (commands.Halt(0, root), ""),
+        "resume": (commands.Resume(0, root), ""),
+        "queue": (commands.QueueClass(0, root), ""),
+        "open": (commands.OpenClass(0, root), ""),
         "kill": (commands.Kill(0, subject), f"{subject} is blocked, with nothing left open"),
         "restore": (commands.Restore(0, subject), f"{subject} may trade"),
         "cancel": (cancel, "cancelled"),
     }[arguments.action]
-    if arguments.action == "close":
+    if arguments.action in ("close", *_PHASE_CHANGES):
         yield commands.AskStatus(0), ""
+
+
+def _away_prices(arguments: Namespace) -> commands.SetAway:
+    """As a scenario writes them, though words that come in threes need no commas."""
+    words = [arguments.subject, *arguments.more]
+    text = " ".join(words)
+    if "," not in text and len(words) % 3 == 0:
+        text = ",".join(" ".join(words[at : at + 3]) for at in range(0, len(words), 3))
+    try:
+        return Parser().away_prices(text)
+    except ValueError as error:
+        raise UserError(str(error)) from None
 
 
 def _listings(
@@ -209,39 +253,13 @@ def _listings(
         if not quotes:
             continue
         if name not in classes:
-            yield commands.SetClass(0, usual_class(name, fitting_tick(quotes))), f"added {name}"
+            settings = usual_class(name, fitting_tick(quotes), arguments.rules or DEFAULT_RULES)
+            yield commands.SetClass(0, settings), f"added {name}"
+        elif arguments.rules:
+            print(f"{name} is listed already, and keeps its rules", file=sys.stderr)
         symbols = [option.symbol for option in sorted(quote.option for quote in quotes)]
         for start in range(0, len(symbols), _SYMBOLS_A_MESSAGE):
             some = symbols[start : start + _SYMBOLS_A_MESSAGE]
             is_last = some[-1] == symbols[-1]
             confirmation = f"listed {len(symbols):,} series of {name}" if is_last else ""
             yield commands.ListSeries(0, name, some), confirmation
-
-
-def _print_delisted(told: list[reports.Report]) -> None:
-    before: dict[str, int] = {}
-    for now in (each for each in told if isinstance(each, reports.ClassStatus)):
-        if gone := before.setdefault(now.underlying, now.series) - now.series:
-            print(f"{now.underlying}: {gone:,} series expired, and {now.series:,} remain")
-
-
-def _print_status(told: list[reports.Report], as_json: bool) -> None:
-    def rows(kind: type[reports.Timed]) -> list[dict[str, Any]]:
-        return [dict([*asdict(each).items()][1:]) for each in told if isinstance(each, kind)]
-
-    (venue,) = rows(reports.VenueStatus)
-    classes, people = rows(reports.ClassStatus), rows(reports.ParticipantStatus)
-    if as_json:
-        print(json.dumps(venue | {"classes": classes, "participants": people}))
-        return
-    print(f"{venue['matches']:,} matches; last day closed: {venue['closed_through'] or 'none'}")
-    for each in classes:
-        print(
-            "{underlying}: {0}, {series:,} series with {series_levels:,} price levels, "
-            "{strategies:,} strategies with {complex_levels:,}".format(
-                "halted" if each["halted"] else "trading", **each
-            )
-        )
-    for each in people:
-        notes = ["blocked"] * each["blocked"] + [f"quotes pulled in {x}" for x in each["pulled"]]
-        print(f"{each['participant']}: {each['open_orders']:,} open orders", *notes, sep=", ")

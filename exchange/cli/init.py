@@ -2,16 +2,18 @@
 
 examples:
   spreadbook init myvenue
+  spreadbook init myvenue --rules modern
   spreadbook init myvenue --chain spy_quotedata.csv --port 7500
 """
 
 from argparse import ArgumentParser, Namespace
 
 from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, DEFAULT_PORT
+from spreadbook.protocol.settings import DEFAULT_RULES, RULE_SETS
 
 from ..sandbox.folders import found_for_chain
 from .chain_flags import add_chain, chosen_chain
-from .options import add_folder, port
+from .options import add_folder, port, rule_set
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,12 +22,19 @@ def configure(parser: ArgumentParser) -> None:
         "--port", metavar="N", type=port, default=DEFAULT_PORT, help="for order entry (%(default)s)"
     )
     parser.add_argument("--host", default=DEFAULT_HOST, help="to listen on (%(default)s)")
+    parser.add_argument(
+        "--rules",
+        metavar="SET",
+        type=rule_set,
+        default=DEFAULT_RULES,
+        help=f"one of {', '.join(RULE_SETS)} (%(default)s)",
+    )
     add_chain(parser)
 
 
 def run(arguments: Namespace) -> int:
     folder, chain = arguments.folder, chosen_chain(arguments)
-    found_for_chain(folder, chain, arguments.port, arguments.host)
+    found_for_chain(folder, chain, arguments.port, arguments.host, arguments.rules)
     print(
         f"{folder / CONFIG_FILE} lists {len(chain.quotes)} series of {', '.join(chain.classes())}."
     )

@@ -8,6 +8,8 @@ from collections.abc import Coroutine, Mapping
 from pathlib import Path
 from typing import Any
 
+from spreadbook.protocol.settings import RULE_SETS, one_of
+
 from ..config.reading import HIGHEST_PORT
 
 
@@ -34,6 +36,13 @@ def port(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= HIGHEST_PORT:
         raise ArgumentTypeError(f"a port is a number from 1 to {HIGHEST_PORT}")
     return int(text)
+
+
+def rule_set(text: str) -> str:
+    try:
+        return one_of("rule set", text, list(RULE_SETS))
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def positive(text: str) -> float:

@@ -3,6 +3,7 @@
 examples:
   spreadbook user add myvenue dan --roles trader,customer
   spreadbook user add myvenue risk --copies ann,dan
+  spreadbook user add myvenue prices --roles data
   spreadbook user list myvenue
   spreadbook user reset myvenue ann
   spreadbook user remove myvenue dan

@@ -18,7 +18,6 @@ from spreadbook.clients.watch.jsonfeed import JsonFeed
 from spreadbook.clients.watch.terminal import Screen
 from spreadbook.protocol.feed import FeedEvent, Mark
 from spreadbook.protocol.notation import format_instrument, parse_instrument
-from spreadbook.protocol.strategy import canonical_form
 from spreadbook.protocol.terms import Instrument
 
 from ..process.errors import UserError
@@ -59,8 +58,6 @@ async def _watch(arguments: Namespace, only: Instrument | None) -> None:
 
 
 async def _stream(events: AsyncIterator[FeedEvent], only: Instrument | None) -> None:
-    if isinstance(only, tuple):
-        only = canonical_form(only, lambda _: "").legs
     entries = JsonFeed(only)
     async for event in events:
         if entry := entries.entry(event):

@@ -11,7 +11,13 @@ from msgspec.structs import replace
 
 from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, VIEWER
 from spreadbook.protocol.prices import format_price
-from spreadbook.protocol.settings import ClassSettings, parse_class
+from spreadbook.protocol.settings import (
+    DEFAULT_RULES,
+    RULE_SETS,
+    SECOND,
+    ClassSettings,
+    parse_class,
+)
 from spreadbook.protocol.terms import Role
 
 from ..process.errors import UserError
@@ -62,6 +68,8 @@ port = {port}  # order entry; the other listeners are on the ports just above
 [fix]
 enabled = true  # FIX 4.4, on port + 2
 comp-id = "SPREADBOOK"  # a client's TargetCompID; its SenderCompID is its participant's name
+# ignore-tags = []  # tags that a client's engine adds, to be passed over, such as [47, 9303]
+# senders = {{}}  # SenderCompIDs that are not names, such as {{ LONG-COMP-ID = "ann" }}
 
 [limits]
 # connections = {limits.connections}
@@ -85,20 +93,24 @@ stream = "{stream}"  # this exchange's own; no other shard may have it
 # zone = "America/New_York"
 
 # Roles: trader (sends orders), customer (may mark them as customers'), maker (quotes), broker
-# (works the floor), operator. Anyone may read the feed. Passwords are in {credentials}.
+# (works the floor), operator, data (states away prices). Anyone may read the feed.
+# Passwords are in {credentials}.
 # Also: cancel-on-disconnect = "day" (GTC orders stay) or "all"; and, for a drop-copy login with no
 # roles, copies = [whose fills it is sent].
 """
 
 _CLASS = """
 [classes.{name}]
-rules = "arca-2008"  # or "pcx-2005"
+rules = "{rules}"  # or {other_rules}
 tick = "{tick}"  # one throughout, or below 3.00 / from 3.00
 lmm = "mm1"  # the Lead Market Maker
 # leg-tick = "{leg_tick}"  # the step of net prices
 # crowd-time = "3s"
 # request-life = "30s"
 # floor = []  # named strategies to send to the floor, such as ["box", "roll"]
+# leg-prices = "{leg_prices}"  # between complex orders: the "first" that fit, or "fair" ones
+# auction-time = "{auction_time}"  # of a complex order's auction; "0s" is off
+# legging-orders = "{legging_orders}"  # whether complex orders show in their legs' books
 {protections}series = [
 {series}]
 """
@@ -113,7 +125,9 @@ version = {VERSION}
 ListedClass = tuple[str, tuple[int, int], list[str]]  # name, tick, symbols
 
 
-def create_folder(folder: Path, host: str, port: int, classes: Sequence[ListedClass]) -> None:
+def create_folder(
+    folder: Path, host: str, port: int, classes: Sequence[ListedClass], rules: str = DEFAULT_RULES
+) -> None:
     for name in CONFIG_FILE, CREDENTIALS_FILE, "journal":
         if (folder / name).exists():
             raise UserError(f"{folder / name} exists already; name a new folder")
@@ -132,15 +146,21 @@ def create_folder(folder: Path, host: str, port: int, classes: Sequence[ListedCl
         participant_table(name, roles, passwords[name], _COPIES.get(name, ()))
         for name, roles in _PEOPLE.items()
     )
-    config += "".join(_class_table(*listed) for listed in classes)
+    config += "".join(_class_table(*listed, rules) for listed in classes)
     folder.mkdir(parents=True, exist_ok=True)
     write_folder(folder, config, passwords)
 
 
-def usual_class(name: str, tick: tuple[int, int]) -> ClassSettings:
+def usual_class(name: str, tick: tuple[int, int], rules: str = DEFAULT_RULES) -> ClassSettings:
     """With the protections that a new config turns on."""
     words = {key: text for key, (text, _) in PROTECTIONS.items()}
-    return replace(parse_class(name, words), tick=tick)
+    return replace(parse_class(name, words), rules=rules, tick=_tick_under(rules, tick))
+
+
+def _tick_under(rules: str, fitting: tuple[int, int]) -> tuple[int, int]:
+    """The rule set's tick, or a finer one where a chain's prices need it."""
+    usual = RULE_SETS[rules].tick
+    return min(usual[0], fitting[0]), min(usual[1], fitting[1])
 
 
 def participant_table(
@@ -194,9 +214,15 @@ def _write_new(path: Path, text: str, mode: int) -> None:
         sync_file(file.fileno())
 
 
-def _class_table(name: str, tick: tuple[int, int], symbols: list[str]) -> str:
+def _class_table(name: str, tick: tuple[int, int], symbols: list[str], rules: str) -> str:
+    usual, tick = RULE_SETS[rules], _tick_under(rules, tick)
     return _CLASS.format(
         name=name,
+        rules=rules,
+        other_rules=" or ".join(f'"{other}"' for other in RULE_SETS if other != rules),
+        leg_prices=usual.leg_prices,
+        auction_time=f"{usual.auction_time * 1000 // SECOND}ms" if usual.auction_time else "0s",
+        legging_orders="on" if usual.legging_orders else "off",
         tick="/".join(map(format_price, dict.fromkeys(tick))),
         leg_tick=format_price(min(tick)),
         protections="".join(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from spreadbook.clients.chain.model import Chain, fitting_tick
 from spreadbook.protocol.folder import DEFAULT_HOST, Listener
+from spreadbook.protocol.settings import DEFAULT_RULES
 
 from ..config.creating import create_folder
 from ..process.errors import UserError
@@ -15,12 +16,14 @@ _MAX_CLAIMS = 32
 _claims: list[socket.socket] = []
 
 
-def found_for_chain(folder: Path, chain: Chain, port: int, host: str = DEFAULT_HOST) -> None:
+def found_for_chain(
+    folder: Path, chain: Chain, port: int, host: str = DEFAULT_HOST, rules: str = DEFAULT_RULES
+) -> None:
     classes = [
         (name, fitting_tick(quotes), [quote.option.symbol for quote in quotes])
         for name, quotes in chain.classes().items()
     ]
-    create_folder(folder, host, port, classes)
+    create_folder(folder, host, port, classes, rules)
 
 
 def free_port(preferred: int | None = None) -> int:

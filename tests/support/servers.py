@@ -81,6 +81,10 @@ class Venue:
         assert old in text
         self.config_file.write_text(text.replace(old, new, 1))
 
+    def modernize(self, auction_time):
+        self.set("rules", "modern")
+        self.set("auction-time", auction_time)
+
     def grant(self, user, setting):
         self.edit(f"[participants.{user}]\n", f"[participants.{user}]\n{setting}\n")
 

@@ -4,9 +4,11 @@ import { button, byId, onSubmit, sentence, setText } from "./dom.js";
 import { addLeg, amend, draft, load, negated, sign, strategy, traded } from "./draft.js";
 import { Grid } from "./grid.js";
 import { ask } from "./link.js";
+import { SHARES } from "./prices.js";
 import { listen } from "./store.js";
 
 const bought = (row) => row.ratio * sign(draft().side) > 0;
+const step = (row) => (row.kind ? 1 : Number(SHARES)); // a contract, or a lot
 
 // `change` gets the leg's present ratio, and gives what to add to it.
 function adjust(rank, change) {
@@ -28,11 +30,11 @@ const COLUMNS = [
   {
     title: "",
     width: 88,
-    text: (row) => row.rank,
-    nodes: ({ rank }) => [
-      button("−", () => adjust(rank, (ratio) => -Math.sign(ratio)), "One fewer"),
-      button("+", () => adjust(rank, Math.sign), "One more"),
-      button("×", () => adjust(rank, (ratio) => -ratio), "Remove this leg"),
+    text: (row) => `${row.rank} ${step(row)}`,
+    nodes: (row) => [
+      button("−", () => adjust(row.rank, (ratio) => -Math.sign(ratio) * step(row)), "One fewer"),
+      button("+", () => adjust(row.rank, (ratio) => Math.sign(ratio) * step(row)), "One more"),
+      button("×", () => adjust(row.rank, (ratio) => -ratio), "Remove this leg"),
     ],
   },
 ];

@@ -33,31 +33,35 @@ function position() {
   const [units, limit] = [parseQuantity(quantity), parsePrice(price ?? "")];
   if (!strategy()?.name || units === null || limit === null) return null;
   const options = [...rows("legs").values()].filter((leg) => leg.kind);
+  const shares = [...rows("legs").values()].filter((leg) => !leg.kind && strategy().sharesInPrice);
   const { root, expiry, forward } = lone("listing") ?? {};
   const onView = options.every((leg) => leg.expiry === expiry && leg.label.startsWith(`${root} `));
   return {
-    legs: options.map(({ kind, strike, ratio }) => ({
-      kind,
-      strike: Number(parsePrice(strike)),
-      ratio: ratio * sign(side),
-    })),
+    legs: [
+      ...options.map(({ kind, strike, ratio }) => ({
+        kind,
+        strike: Number(parsePrice(strike)),
+        ratio: ratio * sign(side),
+      })),
+      ...shares.map(({ ratio }) => ({ kind: "S", ratio: (ratio * sign(side)) / Number(SHARES) })),
+    ],
     paid: Number(cost(side, limit)),
     toDollars: Number(units * SHARES) / UNIT,
     terms: `${side} ${units} at ${debitOrCredit(side, price)}`,
     notional: new Set(options.map((leg) => leg.expiry)).size > 1,
-    hasStock: options.length < rows("legs").size,
+    omitsShares: options.length + shares.length < rows("legs").size,
     forward: onView && forward ? Number(parsePrice(forward)) : null,
   };
 }
 
-function summary({ legs, paid, toDollars, notional, hasStock }) {
+function summary({ legs, paid, toDollars, notional, omitsShares }) {
   if (notional) return SEVERAL_EXPIRIES;
   const { best, worst, breakEvens } = outcomes(legs, paid);
   const amount = (profit) =>
     profit === Infinity ? "unlimited" : profit > 0 ? MONEY.format(profit * toDollars) : "none";
   const evens = breakEvens.map((at) => (at / UNIT).toFixed(2)).join(", ") || "none";
   const figures = `Max gain ${amount(best)} · Max loss ${amount(-worst)} · Break-even ${evens}`;
-  return hasStock ? `The options alone, without the shares. ${figures}` : figures;
+  return omitsShares ? `The options alone, without the shares. ${figures}` : figures;
 }
 
 // The profit at each bend and at both edges, wide enough to show the strikes and break-evens.

@@ -21,13 +21,14 @@ export function obstacle() {
 }
 
 function warning() {
-  const { feed, user, trading, ended, partial, halted } = status();
+  const { feed, user, trading, ended, partial, halted, queuing } = status();
   if (!lone("link")) return "";
   if (!linked()) return "Disconnected from the web server, and trying again. Nothing here is live.";
   if (!feed) return "Disconnected from the exchange, and trying again. Nothing here is live.";
   if (ended) return `${sentence(ended)} Your orders still stand; sign in again to see them.`;
   if (user && !trading) return "Order entry is disconnected, and trying again.";
   if (halted) return `Trading is halted in ${halted}. Only cancels are taken.`;
+  if (queuing) return `Orders are queuing in ${queuing}. Nothing trades there until the opening.`;
   if (partial) return "The journal was pruned, so your oldest orders and fills are left out.";
   return "";
 }

@@ -13,6 +13,7 @@ from support.servers import QUOTES, SPREAD, A, B, spreadbook
 
 expect.set_options(timeout=30_000)
 PRICE, QUANTITY = "#ticket [name=price]", "#ticket [name=quantity]"
+BUY_WRITE = f"+100*XYZ -{A}"
 
 
 async def shows(page, selector, *texts):
@@ -133,3 +134,32 @@ async def test_it_follows_a_facilitation_and_says_when_either_server_is_gone(ven
         await expect(page.locator("#banner")).to_be_hidden()
         async with venue.trader("bob"):
             await shows(page, "#banner", "bob has logged in again")
+
+
+@pytest.fixture
+def modern(venue):
+    venue.modernize(auction_time="1h")
+
+
+@pytest.mark.slow
+async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, live, site, page):
+    await page.goto(site.address)
+    await sign_in(page, "bob", live.password("bob"))
+    async with live.trader("ops") as ops, live.trader("cat") as cat:
+        await ops.set_away({"XYZ": ("24.98", "25.02")})
+        await type_strategy(page, BUY_WRITE)
+        await shows(page, "#words", "Buy 1 buy-write for a debit of 22.82")  # 25.02 - 2.20
+        # The shares are called away at 30, or fall to nothing.
+        await shows(page, "#payoff-note", "Max gain $718 · Max loss $2,282 · Break-even 22.82")
+        await shows(page, "#legs", "24.98", "25.02")
+        await page.click("#send")
+        await shows(page, "#orders", "in auction")
+        await cat.sell(1, BUY_WRITE, "22.82", auction=False)
+        await cat.buy(1, BUY_WRITE, "22.82", tif="ioc")  # which ends the auction early
+        await shows(page, "#positions", "$2,502.00", "-$2.00")  # marked at 25.00
+
+        await cat.buy(7, SPREAD, "1.17", auction=False)
+        await type_strategy(page, A)
+        await shows(page, "#ladder", "2.27")  # 1.17 and the other leg's bid of 1.10
+    await asyncio.to_thread(spreadbook, "admin", live.folder, "queue", "XYZ")
+    await shows(page, "#banner", "Orders are queuing in XYZ")

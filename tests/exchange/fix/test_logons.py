@@ -74,9 +74,8 @@ async def test_a_dead_session_with_no_heartbeats_gives_way_and_a_live_one_does_n
 
 
 async def test_the_config_names_senders_and_tags_to_ignore(venue):
-    venue.edit(
-        "[fix]\n", '[fix]\nignore-tags = [9876, 110, 34]\nsenders = {LONG-COMP-ID = "ann"}\n'
-    )
+    venue.set("ignore-tags", [9876, 110, 34])
+    venue.edit("# senders = {}", 'senders = {LONG-COMP-ID = "ann"}')
     async with venue.in_process():
         for sender, username, owner, answer in (
             ("LONG-COMP-ID", "bob", "bob", "5"),
