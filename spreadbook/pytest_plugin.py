@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
-        "markers", "spreadbook(chain=FILE, symbol=ROOT): list this chain in the spreadbook fixture"
+        "markers",
+        "spreadbook(chain=FILE, symbol=ROOT, rules=NAME): the spreadbook fixture's chain and rules",
     )
 
 

@@ -14,6 +14,7 @@ from spreadbook.clients.chain.reader import Hints, read_chain
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.pricing.values import generated_chain
 from spreadbook.protocol.folder import Listener
+from spreadbook.protocol.settings import CLASS_WORDS, DEFAULT_RULES
 
 from ..config.reading import load_config
 from ..journal.files import FileJournal
@@ -43,12 +44,13 @@ class PrivateExchange:
 
 @contextmanager
 def private_exchange(
-    folder: Path, chain: str | Path | None = None, symbol: str = ""
+    folder: Path, chain: str | Path | None = None, symbol: str = "", rules: str = DEFAULT_RULES
 ) -> Iterator[PrivateExchange]:
+    CLASS_WORDS["rules"](rules)  # a wrong name fails here, and not in the server
     listed = generated_chain() if chain is None else read_chain(Path(chain), Hints(symbol))
     for note in listed.notes:
         print(f"spreadbook: {note}", file=sys.stderr)
-    found_for_chain(folder, listed, free_port())
+    found_for_chain(folder, listed, free_port(), rules=rules)
     command = [*python_command(__name__), str(folder)]
     with ExitStack() as stack:
         server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)

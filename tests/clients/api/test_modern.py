@@ -8,6 +8,7 @@ from typing import get_args
 import pytest
 
 from spreadbook import BidOffer, LegFill, Refusal, Subscriber, Trader, Why
+from spreadbook.exchange.sandbox.private import private_exchange
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.reasons import WhyNot
 from support.relay import Relay
@@ -166,3 +167,18 @@ async def test_a_buy_write_trades_its_stock_in_shares(modern):
         ("XYZ", 200, False),
         (f"+{A} -100*XYZ", 2, True),
     ]
+
+
+@pytest.mark.spreadbook(rules="modern")
+def test_the_fixture_takes_rules_and_the_blocking_clients_follow_an_auction(spreadbook):
+    market = spreadbook.subscriber()
+    changes = market.auction_changes(timeout=30)
+    assert spreadbook.trader("mm1").quote(QUOTES) == {}
+    order = spreadbook.trader("ann").buy(1, SPREAD, "1.15")
+    assert [next(changes).ended, next(changes).ended] == [False, True]
+    assert (order.why().limit, str(market.legging(A))) == (Decimal("1.30"), "1@2.25 | -")
+
+
+def test_the_fixture_names_the_rule_sets_when_given_another(tmp_path):
+    with pytest.raises(ValueError, match="modern"), private_exchange(tmp_path, rules="new"):
+        pass
