@@ -147,3 +147,6 @@ class Tag(IntEnum):
     QtyType = 854
     SelfMatchPrevention = 2964
     ResetProtection = 7001
+    AuctionChoice = 9202
+    RoutingInst = 9303
+    AuctionID = 9370

@@ -53,14 +53,18 @@ class Venue:
         self._feed: dict[str, Draft] = {}
 
     def apply(self, sender: str, payloads: list[bytes], now: int) -> Events:
-        """Gives what they caused, which nobody may be told before it is durable."""
+        """Gives what a lone binary command caused. Nobody may be told before it is durable."""
         engine = self.engine
         user = sender.removeprefix(PREFIX)
         account, over_fix = engine.account(user), user != sender
         first_time = max(now, self.time + 1)
         applied = 0
+        responders = [] if over_fix else self.fix.responders()
         try:
             for payload in payloads:
+                # A response's lapse is told in its place, however the commands are batched.
+                if responders and applied:
+                    self._tell_fix(self._draft(), responders)
                 if over_fix:
                     self.fix.apply(user, decode_step(payload), first_time + applied, self._draft)
                 else:
@@ -72,7 +76,7 @@ class Venue:
                 self.time = first_time + applied - 1
                 self.commands += applied
             events = self._draft()
-            self._tell_fix(events)
+            self._tell_fix(events, responders)
         return events
 
     def apply_own(self, command: Command, now: int) -> Events:
@@ -106,10 +110,11 @@ class Venue:
             self.apply(each.sender, each.commands, each.time)
         return self.seal()
 
-    def _tell_fix(self, events: Events) -> None:
+    def _tell_fix(self, events: Events, responders: list[str]) -> None:
         core = self.engine.core
         if self.fix.states:
             self.fix.hear(events.reports)
+            self.fix.end_responses(responders, core.tape.time)
             if core.just_closed:
                 self.fix.close_day()
             for name, sent in self.fix.drain().items():

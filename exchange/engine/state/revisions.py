@@ -15,6 +15,8 @@ Revision 1:
   - A replace may list its legs in any order. Before, it was refused.
   - A mass cancel for a series is refused if it names only a root. Before, it took the whole class.
   - A QuoteCancel takes every underlying of an entry. Before, it took the first.
+  - A stock leg may be a short sale (624=5 or 6). Before, it was refused.
+  - The refusal of an ExecInst says that f is allowed. Before, it named only G.
   - A refusal with no code of its own has no 532 or 368. Before, it had 532=0 or 368=99.
 """
 

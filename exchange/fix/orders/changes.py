@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Final
 
-from spreadbook.protocol.commands import Cancel, Command, MassCancel, Replace
+from spreadbook.protocol.commands import Cancel, Command, MassCancel, Replace, Respond
 from spreadbook.protocol.reasons import Refusal, quoted, refuse
 from spreadbook.protocol.reports import Cancelled, Replaced, Report
 from spreadbook.protocol.terms import Instrument
 
 from ...engine.protections.selftrade import MODES
+from ...engine.state.book import ASKS, DECLINES
 from ..message import Fields, Part
 from ..tags import Kind, Tag
 from . import terms
@@ -91,17 +92,21 @@ def _check_changeable(ticket: Ticket, client_id: str) -> None:
         raise refuse("unknown_order", f"that order has become {quoted(ticket.client_id)}")
 
 
-def _cancellation(message: Part, ticket: Ticket) -> Cancel:
+def _cancellation(message: Part, ticket: Ticket) -> Cancel | Respond:
     """A strategy's Side and Symbol are not compared, as clients differ on what to put there."""
     if isinstance(ticket.instrument, str):
         is_other = names_a_series(message) and series_of(message) != ticket.instrument
         if is_other or message[Tag.Side] not in ("", ticket.side):
             raise refuse("unknown_order", "that order has another series or side")
+    if ticket.auction:
+        return Respond(0, ticket.auction, 0, None, 0, None)
     return Cancel(0, ticket.order_id)
 
 
 def _replacement(sender: FixParticipant, message: Part, ticket: Ticket) -> Replace:
-    terms.check_supported(message)
+    if ticket.auction:
+        raise refuse("unsupported", "a response is replaced by sending another")
+    terms.check_supported(message, sender.is_revised)
     is_single = isinstance(ticket.instrument, str)
     is_restated = (is_single and names_a_series(message)) or message.entries(Tag.NoLegs)
     side = message[Tag.Side] or ticket.side
@@ -134,7 +139,11 @@ def _is_same(sender: FixParticipant, instrument: Instrument, ticket: Ticket) -> 
 def _other_changes(sender: FixParticipant, message: Part, ticket: Ticket) -> dict[str, bool]:
     order = sender.account.orders.get(ticket.order_id)
     stp = terms.SELF_TRADES.get(message[Tag.SelfMatchPrevention])
+    choice = terms.read_auction_choice(message)
+    wanted = None if choice is None else ASKS if choice else DECLINES
     return {
+        "intermarket sweep flag": order is not None and terms.is_sweep(message) and not order.iso,
+        "choice of an auction": order is not None and wanted not in (None, order.wants_auction),
         "self-trade prevention": order is not None and stp not in (None, MODES[order.stp]),
         "reporting of legs": message[Tag.MultiLegRptTypeReq] not in ("", ticket.reporting or "1"),
     }

@@ -11,8 +11,9 @@ from .executions import Exec, reject, report
 from .instruments import named
 from .participant import FixParticipant
 from .reports import relay
+from .responses import respond
 from .state import Ticket, ticket_name
-from .terms import SELF_TRADES, read_side, read_ticket
+from .terms import SELF_TRADES, is_sweep, read_auction_choice, read_side, read_ticket
 
 
 def new_order(sender: FixParticipant, message: Part) -> None:
@@ -21,9 +22,12 @@ def new_order(sender: FixParticipant, message: Part) -> None:
     try:
         sender.claim(message[Tag.ClOrdID])
         ticket = _checked_ticket(sender, message, message)
+        if message[Tag.AuctionID]:
+            return respond(sender, message, ticket)
         terms = ticket.instrument, read_side(ticket.side), ticket.quantity, ticket.price
         command = NewOrder(0, sender.account.last_order_id + 1, *terms, ticket.tif, ticket.capacity)
         command.aon, command.stp = ticket.aon, SELF_TRADES.get(message[Tag.SelfMatchPrevention])
+        command.iso, command.auction = is_sweep(message), read_auction_choice(message)
         accepted, *rest = sender.trade(command)
     except Refusal as refusal:
         return reject(sender, message, message, refusal, Exec.REJECTED)
@@ -42,6 +46,8 @@ def cross(sender: FixParticipant, message: Part) -> None:
         shown, hidden = _two_sides(message, tickets)
         if shown.price is None or shown.aon or shown.tif != "day":
             raise refuse("unsupported", "a cross is a day limit order, and not all or none")
+        if is_sweep(message):
+            raise refuse("unsupported", "a cross cannot be an intermarket sweep")
         terms = shown.instrument, read_side(shown.side), shown.quantity, shown.price, shown.capacity
         accepted, *rest = sender.trade(Cross(0, sender.account.last_order_id + 1, *terms))
     except Refusal as refusal:
@@ -75,7 +81,7 @@ def no_such_order(client_id: str) -> Refusal:
 
 
 def _checked_ticket(sender: FixParticipant, message: Part, party: Part) -> Ticket:
-    ticket = read_ticket(message, party)
+    ticket = read_ticket(message, party, sender.is_revised)
     if sender.is_revised:
         check_order(sender.core.listings, message, ticket.instrument)
         ticket.reporting = message[Tag.MultiLegRptTypeReq]
@@ -87,7 +93,9 @@ def _acknowledge(sender: FixParticipant, ticket: Ticket, accepted: Report, origi
     ticket.order_id, ticket.name = accepted.order_id, ticket_name(accepted.order_id, origin)
     ticket.instrument, ticket.tif = accepted.instrument, accepted.tif
     sender.keep(ticket)
-    report(sender, ticket, Exec.NEW, (Tag.Text, "sent to the floor" if accepted.floor else ""))
+    order = sender.account.orders.get(accepted.order_id)
+    where = "in auction" if order is not None and order.in_auction else ""
+    report(sender, ticket, Exec.NEW, (Tag.Text, "sent to the floor" if accepted.floor else where))
 
 
 def _two_sides(message: Part, tickets: list[Ticket]) -> tuple[Ticket, Ticket]:

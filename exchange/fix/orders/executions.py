@@ -14,7 +14,7 @@ from spreadbook.protocol.trades import leg_prints
 from ..message import Fields, Part
 from ..session.wire import format_timestamp
 from ..tags import Kind, Tag
-from .instruments import BUY, SELL, leg_fields, series_fields
+from .instruments import BUY, SELL, leg_fields, series_fields, stock_fields
 from .participant import Outbox
 from .state import Ticket
 from .terms import ALL_OR_NONE, LIMIT, MARKET, TIMES_IN_FORCE
@@ -27,6 +27,7 @@ _CAPACITY_CODES: Final = {"member": "P", "customer": "A", "bd": "W"}
 _REJECT_CODES: Final = {
     "unknown_series": "1",
     "halted": "2",
+    "not_open": "2",
     "size_limit": "3",
     "unknown_order": "5",
     "duplicate_order": "6",
@@ -120,7 +121,8 @@ def _report_legs(out: Outbox, ticket: Ticket, legs: Legs, fill: ComplexFilled) -
         has_more = done[symbol] < ticket.filled * abs(ratio)
         body = _identity(out, ticket, Exec.TRADE, "1" * has_more) + _last(fill, contracts, price)
         body.append((Tag.Side, BUY if side == "buy" else SELL))
-        body += _progress(ticket, abs(ratio), value, done[symbol]) + series_fields(symbol)
+        body += _progress(ticket, abs(ratio), value, done[symbol])
+        body += series_fields(symbol) if is_option(symbol) else stock_fields(symbol)
         body += (Tag.MultiLegReportingType, "2"), (Tag.NoLegs, "1")
         out.send(Kind.EXECUTION_REPORT, body + leg_fields(symbol, ratio, ref))
 

@@ -16,6 +16,7 @@ from ..tags import Tag
 
 BUY: Final = "1"
 SELL: Final = "2"
+_SHORT_SALES: Final = "5", "6"  # the second is exempt
 _KINDS: Final = {"OC": "C", "OP": "P", "1": "C", "0": "P"}  # by CFI code, or by PutOrCall
 
 
@@ -76,6 +77,13 @@ def legs_of(message: Part) -> Legs:
     return tuple((_leg_symbol(leg, message), _ratio(leg, message)) for leg in entries)
 
 
+def read_short_sales_as_sales(message: Part) -> None:
+    """No shares are delivered here, so it makes no difference whether the seller has them."""
+    for leg in message.entries(Tag.NoLegs):
+        if _is_stock(leg) and leg[Tag.LegSide] in _SHORT_SALES:
+            leg.fields[Tag.LegSide] = SELL
+
+
 def series_fields(symbol: str, as_sent: str = "") -> Fields:
     option = parse_option(symbol)
     return [
@@ -85,6 +93,10 @@ def series_fields(symbol: str, as_sent: str = "") -> Fields:
         *zip((Tag.CFICode, Tag.MaturityDate, Tag.StrikePrice), _terms(option), strict=True),
         (Tag.SecurityType, "OPT"),
     ]
+
+
+def stock_fields(symbol: str) -> Fields:
+    return [(Tag.Symbol, symbol), (Tag.CFICode, "ESXXXX"), (Tag.SecurityType, "CS")]
 
 
 def leg_fields(symbol: str, ratio: int, ref: str) -> Fields:
@@ -102,9 +114,13 @@ def _terms(option: Option) -> tuple[str, str, str]:
     return f"O{option.kind}XXXX", f"{option.expiry:%Y%m%d}", format_price(option.strike)
 
 
+def _is_stock(leg: Part) -> bool:
+    return leg[Tag.LegCFICode].startswith("E")
+
+
 def _leg_symbol(leg: Part, message: Part) -> str:
-    if leg[Tag.LegCFICode].startswith("E"):
-        return leg[Tag.LegSymbol] or message[Tag.Symbol]  # shares
+    if _is_stock(leg):
+        return leg[Tag.LegSymbol] or message[Tag.Symbol]
     return _option(leg, _LEG, message[Tag.Symbol]).symbol
 
 

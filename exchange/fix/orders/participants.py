@@ -11,8 +11,10 @@ from ...engine.state.tape import Events
 from ..message import Part, Sent
 from ..tags import Kind, Tag
 from . import changes, entry, quotes
+from .instruments import read_short_sales_as_sales
 from .participant import FixParticipant, Outbox
 from .reports import close_day, relay
+from .responses import end_responses
 from .roots import with_plain_roots
 from .state import PREFIX, Expect, Received, Send, SessionState, Step
 
@@ -52,8 +54,13 @@ class FixParticipants:
         sender = FixParticipant(state, outgoing, time, account, trade, self._engine.core)
         if isinstance(step, Received):
             state.expected = step.number + 1
-            message = with_plain_roots(step.message) if sender.is_revised else step.message
+            message = step.message
+            if sender.is_revised:
+                message = with_plain_roots(message)
+                read_short_sales_as_sales(message)
+            responders = self.responders()
             _HANDLERS[message[Tag.MsgType]](sender, message)
+            self.end_responses(responders, time)
         elif isinstance(step, Expect):
             state.expected = step.number
         elif isinstance(step, Send):
@@ -66,6 +73,17 @@ class FixParticipants:
         for user, told in reports.items():
             if user in self.states:
                 relay(Outbox(self.states[user], self._unsealed.setdefault(user, []), 0), told)
+
+    def responders(self) -> list[str]:
+        """Those who have a response in an auction."""
+        if not self._engine.core.procedures.announced:
+            return []
+        return [user for user, state in self.states.items() if state.responses]
+
+    def end_responses(self, users: list[str], time: int) -> None:
+        for user in users:
+            out = Outbox(self.states[user], self._unsealed.setdefault(user, []), time)
+            end_responses(out, self._engine.core, self._engine.account(user))
 
     def close_day(self) -> None:
         for state in self.states.values():

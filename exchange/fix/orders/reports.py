@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from spreadbook.protocol.reports import Cancelled, Fill, Filled, Pulled, Replaced, Report
 
 from ..tags import Kind, Tag
 from .executions import Exec, report, report_fill
 from .participant import Outbox
 from .state import SessionState, Ticket, quote_name, ticket_name
+from .terms import read_side
 
 
 def relay(out: Outbox, reports: Sequence[Report]) -> None:
@@ -34,6 +37,8 @@ def _ticket(state: SessionState, news: Fill | Cancelled | Replaced) -> Ticket | 
     origin = "order" if isinstance(news, Replaced) else news.origin
     if origin == "quote" and isinstance(news, Filled):
         return state.quotes.get(quote_name(news.side, news.symbol))
+    if origin == "crowd":
+        return state.tickets.get(state.responses.get(news.order_id, ""))
     if origin not in ("order", "contra"):
         return None
     return state.tickets.get(ticket_name(news.order_id, origin))
@@ -52,6 +57,8 @@ def _update(out: Outbox, ticket: Ticket, news: Fill | Cancelled | Replaced) -> N
     else:
         if news.origin == "quote":  # it may have been changed since, over the binary protocol
             ticket.quantity = ticket.filled + news.quantity + news.open
+        elif ticket.auction and news.side != read_side(ticket.side):
+            news = replace(news, price=-news.price)  # it wrote the auction's legs the other way
         report_fill(out, ticket, news)
 
 

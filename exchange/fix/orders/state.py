@@ -42,7 +42,7 @@ decode_sent: Final = Decoder(Sent).decode
 
 
 class Ticket(Struct, array_like=True):
-    """An order, a side of a cross or a side of a quote, as its sender knows it."""
+    """An order, a response, or a side of a cross or of a quote, as its sender knows it."""
 
     name: str  # its OrderID
     client_id: str  # the latest ClOrdID of its chain
@@ -63,6 +63,7 @@ class Ticket(Struct, array_like=True):
     value: int = 0  # of its fills: quantity times price
     leg_values: dict[str, int] = {}  # likewise, by symbol
     reporting: str = ""  # its MultiLegRptTypeReq
+    auction: int = 0  # the ref of the one that it responds to
 
     @property
     def open(self) -> int:
@@ -77,6 +78,7 @@ class SessionState(Struct):
     client_ids: dict[str, str] = {}  # to an OrderID, or to "" if it named no order
     quotes: dict[str, Ticket] = {}  # by side and symbol
     numbered_since: int = 0  # by the wall clock; 0 once that trading day has closed
+    responses: dict[int, str] = {}  # their OrderIDs, by the ref of a running auction
 
     def find(self, client_id: str) -> Ticket | None:
         return self.tickets.get(self.client_ids.get(client_id, ""))

@@ -13,12 +13,17 @@ from .state import Ticket
 MARKET: Final = "1"
 LIMIT: Final = "2"
 ALL_OR_NONE: Final = "G"
+SWEEP: Final = "f"  # never echoed, since the stock dictionary lacks it
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {"0": "day", "1": "gtc", "3": "ioc", "4": "fok"}
 SELF_TRADES: Final[dict[str, Stp]] = {"1": "newest", "2": "oldest", "3": "both"}
 
 _SIDES: Final[dict[str, Side]] = {BUY: "buy", SELL: "sell", "B": "buy", "C": "sell"}
 _CAPACITIES: Final[dict[str, Capacity]] = {"A": "customer", "I": "customer", "W": "bd"}
-_HARMLESS: Final = {ALL_OR_NONE, "1", "5"}  # not held, and held, mean nothing to a book
+_HARMLESS: Final = {"1", "5"}  # not held, and held, mean nothing to a book
+_AUCTION_CHOICES: Final[dict[Tag, dict[str, bool | None]]] = {
+    Tag.AuctionChoice: {"A": True, "N": False},
+    Tag.RoutingInst: {"BS": True, "BL": False, "B": None},  # B: it stays on this exchange
+}
 UNSUPPORTED: Final = {
     99: "StopPx",
     110: "MinQty",
@@ -35,9 +40,9 @@ UNSUPPORTED: Final = {
 }
 
 
-def read_ticket(message: Part, party: Part) -> Ticket:
+def read_ticket(message: Part, party: Part, is_revised: bool) -> Ticket:
     """`party` is one side of a cross, or else the message itself."""
-    check_supported(message)
+    check_supported(message, is_revised)
     instrument, side = instrument_of(message), party[Tag.Side] or BUY
     read_side(side, not isinstance(instrument, str))
     return Ticket(
@@ -57,11 +62,12 @@ def read_ticket(message: Part, party: Part) -> Ticket:
     )
 
 
-def check_supported(message: Part) -> None:
+def check_supported(message: Part, is_revised: bool) -> None:
     if message[Tag.OrdType] not in (MARKET, LIMIT):
         raise refuse("unsupported", f"{named(Tag.OrdType)} is 1, market, or 2, limit")
-    if not _HARMLESS.issuperset(message[Tag.ExecInst].split()):
-        raise refuse("unsupported", f"the only {named(Tag.ExecInst)} is G, all or none")
+    if set(message[Tag.ExecInst].split()) - _HARMLESS - {ALL_OR_NONE, SWEEP}:
+        known = "G, all or none" + (", or f, an intermarket sweep" if is_revised else "")
+        raise refuse("unsupported", f"the only {named(Tag.ExecInst)} is {known}")
     for tag, name in UNSUPPORTED.items():
         if message.is_set(tag):
             raise refuse("unsupported", f"{name} ({tag}) is not supported")
@@ -90,6 +96,22 @@ def read_tif(message: Part) -> TimeInForce:
 
 def is_all_or_none(message: Part) -> bool:
     return ALL_OR_NONE in message[Tag.ExecInst].split()
+
+
+def is_sweep(message: Part) -> bool:
+    return SWEEP in message[Tag.ExecInst].split()
+
+
+def read_auction_choice(message: Part) -> bool | None:
+    """Whether the order asks for an auction or declines one. None leaves it to the rules."""
+    choices = set()
+    for tag, meanings in _AUCTION_CHOICES.items():
+        if message[tag] and message[tag] not in meanings:
+            raise refuse("unsupported", f"{named(tag)} can only be {' or '.join(meanings)}")
+        choices.add(meanings.get(message[tag]))
+    if {True, False} <= choices:
+        raise refuse("unsupported", f"{' and '.join(map(named, _AUCTION_CHOICES))} disagree")
+    return next(iter(choices - {None}), None)
 
 
 def read_capacity(party: Part) -> Capacity | None:

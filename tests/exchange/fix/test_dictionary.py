@@ -50,6 +50,7 @@ def test_tags_message_types_and_choices_are_the_standards():
     assert {value.get("enum") for value in FIELDS[35]} == dictionary.MESSAGE_TYPES
     assert all(NUMBERS[tag.name] == tag for tag in set(Tag) - dictionary.EXTRA_TAGS)
     for tag in values.CHOICES.keys() - dictionary.EXTRA_TAGS:
-        assert values.CHOICES[tag] == {value.get("enum") for value in FIELDS[tag]}
+        later = {"f"} if tag == Tag.ExecInst else set()  # which we take, and never send
+        assert values.CHOICES[tag] == {value.get("enum") for value in FIELDS[tag]} | later
     data = {tag for tag, field in FIELDS.items() if field.get("type") == "DATA"}
     assert set(dictionary.DATA_AFTER.values()) == data
