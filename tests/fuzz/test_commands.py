@@ -8,6 +8,7 @@ import pytest
 
 from fuzz.mutation import spoil_bytes
 from fuzz.samples import SERIES, extreme, good_command
+from spreadbook.exchange.engine.state.revisions import LATEST
 from spreadbook.exchange.journal.records import HEADER_BYTES, decode_body, pack
 from spreadbook.exchange.sequencing.image import dump_venue, load_venue
 from spreadbook.exchange.sequencing.venue import Malformed, Venue
@@ -23,11 +24,13 @@ USERS = "ann", "bob"
 
 
 class Target:
-    def __init__(self):
+    def __init__(self, rules):
         self.venue, self.now, self.reports = Venue(), 1_750_000_000 * 10**9, Counter()
-        settings = ClassSettings("XYZ", crowd_time=5, request_life=500, cross_time=5)
+        times = {"crowd_time": 5, "request_life": 500, "cross_time": 5}
+        settings = ClassSettings("XYZ", rules, **times, auction_time=100 * (rules == "modern"))
         for command in [
             *(commands.SetParticipant(0, Participant(user, get_args(Role))) for user in USERS),
+            commands.Revise(0, LATEST),
             commands.SetClass(0, settings),
             commands.ListSeries(0, "XYZ", SERIES),
         ]:
@@ -62,7 +65,9 @@ class Target:
     def _seal(self, user):
         record = decode_body(pack(self.venue.seal())[HEADER_BYTES:])
         for stream in record.feed:
-            assert len(list(map(decode_event, payloads_of(stream.frames)))) == stream.count + 1
+            events = list(map(decode_event, payloads_of(stream.frames)))
+            assert len(events) == stream.count + 1
+            self.reports.update(type(each).__name__ for each in events)
         told = {s.name: list(map(decode_report, payloads_of(s.frames))) for s in record.reports}
         return told.get(user, [])
 
@@ -78,8 +83,8 @@ def with_extremes(random, payload):
 def test_a_command_is_malformed_or_answered(fuzz, spoil):
     reports = Counter()
     # Many short lives, since one huge number or id uses up all of a sender's.
-    for _ in range(40):
-        target = Target()
+    for rules in ["arca-2008", "modern"] * 30:
+        target = Target(rules)
         for _ in range(60):
             user = fuzz.choice(USERS)
             target.send(user, target.command(fuzz, user))
@@ -89,3 +94,10 @@ def test_a_command_is_malformed_or_answered(fuzz, spoil):
         target.check_snapshot()
         reports += target.reports
     assert {"Accepted", "Rejected", "Filled", "ComplexFilled", "Requested"} <= reports.keys()
+    assert {
+        "Explained",
+        "AuctionStarted",
+        "AwayChanged",
+        "QueueStatus",
+        "WithStock",
+    } <= reports.keys()

@@ -9,7 +9,7 @@ from spreadbook.exchange.fix.orders.state import PREFIX, decode_sent
 from spreadbook.exchange.sequencing.image import dump_venue
 from spreadbook.exchange.sequencing.venue import Venue
 from spreadbook.protocol.codec import decode_command, decode_event, decode_report
-from spreadbook.protocol.feed import ComplexTraded, Traded
+from spreadbook.protocol.feed import ComplexTraded, Traded, WithStock
 from spreadbook.protocol.framing import payloads_of
 from spreadbook.protocol.reports import Answer
 
@@ -75,9 +75,25 @@ def check_fix(members, told):
         assert member.seen == kept, f"{member.name} saw other ExecutionReports than are kept"
 
 
-def check_trades(viewers, records):
+def stored_events(records):
     frames = b"".join(stream.frames for record in records for stream in record.feed)
     events = map(decode_event, payloads_of(frames))
+    return [event.event if isinstance(event, WithStock) else event for event in events]
+
+
+def check_responses(told):
+    """Each response over FIX has one last report. Gives how many fills there were."""
+    fills = 0
+    for name in [name for name in told if name.startswith(PREFIX)]:
+        bodies = [dict(sent.body) for sent in told[name] if sent.kind == "8"]
+        bodies = [body for body in bodies if body[37].startswith("R") and body[442] == "3"]
+        begun, ended = ([b[37] for b in bodies if b[39] in codes] for codes in ("0", "24"))
+        assert sorted(begun) == sorted(ended), "a response did not end exactly once"
+        fills += sum(body[150] == "F" for body in bodies)
+    return fills
+
+
+def check_trades(viewers, events):
     trades = [event for event in events if isinstance(event, Traded | ComplexTraded)]
     for viewer in viewers:
         remaining = iter(trades)  # `in` consumes it, so this checks order and repeats too

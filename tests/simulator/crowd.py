@@ -1,6 +1,7 @@
 """The real clients, what they send, and a note of all that they are told."""
 
 import asyncio
+from itertools import count
 
 from simulator.network import HOST
 from spreadbook.clients.connection.feed import Feed
@@ -9,6 +10,7 @@ from spreadbook.protocol import commands, reports
 from spreadbook.protocol.codec import decode_command, decode_welcome
 from spreadbook.protocol.folder import DEFAULT_PORT, Listener
 from spreadbook.protocol.framing import UNSEQUENCED, Framer
+from spreadbook.protocol.strategy import ratio_of
 
 PASSWORD = "simulated"
 ROLES = {
@@ -17,15 +19,24 @@ ROLES = {
     "mm1": ("trader", "maker"),
     "mm2": ("trader", "maker"),
     "fb": ("trader", "customer", "broker"),
+    "data": ("data",),
     "ops": ("operator",),
 }
 TWIN, OVER_FIX = "twin", "fix"
-EVERYONE = ROLES | {TWIN: ("trader",), OVER_FIX: ("trader",)}
-SERIES = {root: [f"{root}260717C000{k}000" for k in (30, 35, 40)] for root in ("XYZ", "ABC")}
+EVERYONE = ROLES | {TWIN: ("trader",), OVER_FIX: ("trader", "maker")}
+MODERN = "MOD"
+RULES = {"XYZ": "arca-2008", "ABC": "pcx-2005", MODERN: "modern"}
+SERIES = {root: [f"{root}260717C000{k}000" for k in (30, 35, 40)] for root in RULES}
+STOCK_PRICE = 310_000
 FAIR = {s: 25_000 - 8_000 * n for each in SERIES.values() for n, s in enumerate(each)}
 TICK = 500
 # Short, or a client whose line went dead unnoticed would sit out most of a run.
 SILENCE_SECONDS = 2.0
+
+
+def fair_price(instrument):
+    legs = [(instrument, 1)] if isinstance(instrument, str) else instrument
+    return sum(FAIR.get(leg[0], STOCK_PRICE) * ratio_of(leg) for leg in legs)
 
 
 class WatchedSession(Session):
@@ -69,9 +80,11 @@ class Member:
         self._asked = {}  # likewise, for requests
 
     def act(self):
-        choices = [self._order] * 4 + [self._cancel, self._replace, self._cross]
-        if "maker" in ROLES[self.name]:
-            choices = [self._quote] * 3 + [self._order, self._answer_request]
+        choices = [self._order] * 4 + [self._cancel, self._replace, self._cross, self._why]
+        if "data" in ROLES[self.name]:
+            choices = [self._away]
+        elif "maker" in ROLES[self.name]:
+            choices = [self._quote] * 3 + [self._order, self._answer_request, self._answer_auction]
         elif "broker" in ROLES[self.name]:
             choices = [self._request, self._facilitate, self._facilitate, self._order]
         command = self._random.choice(choices)() or commands.Ping(0)
@@ -110,14 +123,14 @@ class Member:
                 self._open.pop(report.order_id, None)
 
     def _instrument(self):
-        symbols = self._random.choice(list(SERIES.values()))
-        one, other = self._random.sample(symbols, 2)
+        root = self._random.choice([*SERIES, MODERN])
+        one, other = self._random.sample(SERIES[root], 2)
+        if root == MODERN and self._random.random() < 0.2:
+            return (root, 100), (SERIES[root][0], -1)
         return self._random.choice([one, ((one, 1), (other, -1))])
 
     def _price(self, instrument, ticks=3):
-        legs = [(instrument, 1)] if isinstance(instrument, str) else instrument
-        fair = sum(FAIR[symbol] * ratio for symbol, ratio in legs)
-        return fair + TICK * self._random.randint(-ticks, ticks)
+        return fair_price(instrument) + TICK * self._random.randint(-ticks, ticks)
 
     def _terms(self, ticks):
         instrument, side = self._instrument(), self._random.choice(["buy", "sell"])
@@ -128,6 +141,8 @@ class Member:
         random = self._random
         order = commands.NewOrder(*self._terms(3), random.choice(["day", "day", "gtc", "ioc"]))
         order.aon = not isinstance(order.instrument, str) and random.random() < 0.2
+        order.iso = isinstance(order.instrument, str) and random.random() < 0.2
+        order.auction = random.choice([None, None, True, False])
         if "customer" in ROLES[self.name] and random.random() < 0.5:
             order.capacity = "customer"
         return order
@@ -137,6 +152,16 @@ class Member:
 
     def _cancel(self):
         return self._open and commands.Cancel(0, self._random.choice(list(self._open)))
+
+    def _why(self):
+        return self._open and commands.AskWhy(0, self._random.choice(list(self._open)))
+
+    def _away(self):
+        symbol = self._random.choice(SERIES[MODERN])
+        _, bid, _, offer = self._two_sides(symbol)
+        stock = commands.AwayEntry(MODERN, STOCK_PRICE - TICK, STOCK_PRICE + TICK)
+        series = commands.AwayEntry(symbol, self._random.choice([bid, bid, None]), offer)
+        return commands.SetAway(0, [series, stock])
 
     def _replace(self):
         if not self._open:
@@ -172,6 +197,14 @@ class Member:
             return commands.Join(0, ref, self._random.randint(1, 30))
         return commands.Respond(0, ref, *self._two_sides(request.asked.instrument))
 
+    def _answer_auction(self):
+        if not self._books.auctions:
+            return None
+        auction = self._random.choice(list(self._books.auctions.values()))
+        size, price = self._random.randint(1, 9), auction.price
+        sides = (0, None, size, price) if auction.side == "buy" else (size, price, 0, None)
+        return commands.Respond(0, auction.ref, *sides)
+
 
 class Viewer:
     def __init__(self, classes):
@@ -184,17 +217,21 @@ class Viewer:
 
 class Crowd:
     def __init__(self, random):
-        self.viewers = [Viewer([]), Viewer(["ABC"])]
+        self.viewers = [Viewer([]), Viewer(["ABC", MODERN])]
         self.members = [Member(name, random, self.viewers[0].feed.books) for name in ROLES]
         self.connections = [m.session for m in self.members] + [v.feed for v in self.viewers]
         self._random = random
 
     async def trade(self):
         *traders, operator = self.members
+        days, queues = count(1), False
         while True:
             await asyncio.sleep(self._random.expovariate(100))
             member = self._random.choice(traders)
             for _ in range(self._random.choice([1, 1, 1, 4])):
                 member.act()
             if self._random.random() < 0.002:
-                operator.send(commands.CloseDay(0, f"2026-06-{len(operator.sent) + 1:02}"))
+                operator.send(commands.CloseDay(0, f"2026-06-{next(days):02}"))
+            if self._random.random() < (0.025 if queues else 0.007):
+                queues = not queues
+                operator.send((commands.QueueClass if queues else commands.OpenClass)(0, MODERN))

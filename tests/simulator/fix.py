@@ -8,12 +8,14 @@ from simulator.network import HOST
 from spreadbook.protocol.folder import DEFAULT_PORT, Listener
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.settings import SECOND
+from spreadbook.protocol.strategy import is_stock
 from support.fix import MESSAGE, Message, frame, timestamp
 
 
 class FixMember:
-    def __init__(self, name, random, clock):
+    def __init__(self, name, random, clock, auctions=None):
         self.name = name
+        self.auctions = {} if auctions is None else auctions  # those running, which it responds to
         self.seen = []  # the number and ExecID of each ExecutionReport
         self.resent = 0
         self.sent, self.expected = 0, 1
@@ -56,6 +58,8 @@ class Line(asyncio.Protocol):
         if message[35] == "A":
             for _ in range(self._orders):
                 self._order()
+            for auction in member.auctions.values():
+                self._respond(auction)
         elif message[35] == "2":  # its own lost orders are stale by now, so it sends none again
             self._send("4", f"43=Y|122=NOW|123=Y|36={member.sent + 1}", number=message[7])
         if number == member.expected:
@@ -73,6 +77,14 @@ class Line(asyncio.Protocol):
         price = format_price(FAIR[symbol] + TICK * random.randint(-3, 3))
         terms = f"55={symbol}|54={random.randint(1, 2)}|38={random.randint(1, 9)}|40=2|44={price}"
         self._send("D", f"11={self._member.sent}|{terms}|60=NOW")
+
+    def _respond(self, auction):
+        legs = "|".join(
+            f"600={symbol}|608={'ES' if is_stock(symbol) else 'OC'}|623={abs(n)}|624={1 + (n < 0)}"
+            for symbol, n in auction.instrument
+        )
+        terms = f"54={1 + (auction.side == 'buy')}|38=3|40=2|44={format_price(auction.price)}"
+        self._send("AB", f"11={self._member.sent}|9370={auction.ref}|{terms}|60=NOW|555=2|{legs}")
 
     def _send(self, kind, body, number=None):
         member = self._member

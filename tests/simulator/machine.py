@@ -9,9 +9,10 @@ import errno
 import os
 from pathlib import Path
 
-from simulator.crowd import EVERYONE, PASSWORD, SERIES
+from simulator.crowd import EVERYONE, MODERN, PASSWORD, RULES, SERIES
 from spreadbook.exchange.config.passwords import hash_password
 from spreadbook.exchange.config.reading import Config, JournalSection
+from spreadbook.exchange.engine.auctions.complex import Auction
 from spreadbook.exchange.journal.files import FileJournal
 from spreadbook.exchange.journal.records import JournalError
 from spreadbook.exchange.sequencing.recovery import take_snapshot
@@ -92,11 +93,17 @@ class Machine:
         config.journal = JournalSection(snapshot_every=self._random.choice([20, 100, 1_000]))
         config.participants = {name: Participant(name, roles) for name, roles in EVERYONE.items()}
         config.password_hashes = dict.fromkeys(EVERYONE, _HASH)
-        for (name, symbols), rules in zip(SERIES.items(), ["arca-2008", "pcx-2005"], strict=True):
+        for name, rules in RULES.items():
             wait = self._random.choice([SECOND // 20, SECOND // 5])
-            config.series[name] = symbols
+            config.series[name] = SERIES[name]
             config.classes[name] = ClassSettings(
-                name, rules, lmm="mm1", crowd_time=wait, request_life=2 * SECOND, cross_time=wait
+                name,
+                rules,
+                lmm="mm1",
+                crowd_time=wait,
+                request_life=2 * SECOND,
+                cross_time=wait,
+                auction_time=wait if name == MODERN else None,
             )
         return config
 
@@ -131,6 +138,11 @@ class Machine:
     def _crash(self, ending):
         self._totals[ending] += 1
         self._totals["crashes in start-up"] += self.server is None
+        if self.server is not None:
+            core = self.server.sequencer.venue.engine.core
+            running = core.procedures.announced.values()
+            self._totals["crashes in an auction"] += any(isinstance(p, Auction) for p in running)
+            self._totals["crashes in a queue"] += core.listings.classes[MODERN].queues
         self._totals["crashes in a snapshot"] += any(
             "snapshot.draft" in n for n in self._disk.files
         )

@@ -15,9 +15,17 @@ from simulator.loop import VirtualLoop
 from simulator.machine import Machine
 from simulator.twins import Twins
 from spreadbook.exchange.journal.files import FileJournal
+from spreadbook.protocol import feed
 
 LIVES = 12
 SETTLE_SECONDS = 6  # beyond any timer, and any silence that a client puts up with
+COUNTED = {
+    feed.AuctionStarted: "auctions",
+    feed.AwayChanged: "away prices",
+    feed.LeggingChanged: "changes of legging orders",
+    feed.OpeningChanged: "changes of opening prices",
+    feed.StockTraded: "stock trades",
+}
 
 
 class Outcome(NamedTuple):
@@ -38,7 +46,8 @@ def simulate(seed, disk_type=MemoryDisk):
 async def _run(random, disk):
     totals = Counter()
     machine, crowd = Machine(random, disk, totals), Crowd(random)
-    twins, broker = Twins(random, machine.clock), FixMember(OVER_FIX, random, machine.clock)
+    twins = Twins(random, machine.clock)
+    broker = FixMember(OVER_FIX, random, machine.clock, crowd.viewers[0].feed.books.auctions)
     await machine.live_and_die()  # even a first start may be cut short
     machine.start()
     await machine.until_trading()
@@ -52,7 +61,10 @@ async def _run(random, disk):
     checks.check_reports(crowd.members, told)
     checks.check_books(crowd.viewers, venue.engine.core)
     checks.check_replay(records, disk.snapshots_written, venue)
-    trades = checks.check_trades(crowd.viewers, records)
+    events = checks.stored_events(records)
+    trades = checks.check_trades(crowd.viewers, events)
+    totals["fills of FIX responses"] = checks.check_responses(told)
+    totals.update(COUNTED[type(event)] for event in events if type(event) in COUNTED)
     applied, totals["repeated commands"] = checks.check_effects(crowd.members, records, told)
     checks.check_fix([twins.fix, broker], told)
     totals["calls that met another program"] = checks.check_twins(twins, applied[TWIN])

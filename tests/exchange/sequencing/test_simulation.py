@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 from simulator.disk import MemoryDisk
-from simulator.run import simulate
+from simulator.run import COUNTED, simulate
 from spreadbook.exchange.journal.records import JournalError
 
 SEEDS = int(os.environ.get("SPREADBOOK_SEEDS", "12"))
@@ -32,7 +32,9 @@ def test_the_promises_hold_through_crashes():
         flow = ["resent commands", "legs trades", "complex trades", "late trades"]
         callers = ["timeouts", "cancelled tasks", "commands withdrawn", "repeated commands"]
         others = ["calls that met another program", "FIX reports resent"]
-        assert [what for what in faults + rarer + flow + callers + others if not totals[what]] == []
+        modern = ["crashes in an auction", "crashes in a queue", "fills of FIX responses"]
+        due = [*faults, *rarer, *flow, *callers, *others, *modern, *COUNTED.values()]
+        assert [what for what in due if not totals[what]] == []
 
 
 def test_a_seed_gives_the_same_run_again():
