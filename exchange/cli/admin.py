@@ -228,7 +228,7 @@ def _commands(arguments: Namespace) -> Iterator[tuple[commands.Numbered, str]]:
 def _away_prices(arguments: Namespace) -> commands.SetAway:
     """As a scenario writes them, though words that come in threes need no commas."""
     words = [arguments.subject, *arguments.more]
-    text = " ".join(words)
+    text = " ".join(" ".join(words).split())
     if "," not in text and len(words) % 3 == 0:
         text = ",".join(" ".join(words[at : at + 3]) for at in range(0, len(words), 3))
     try:

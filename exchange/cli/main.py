@@ -18,6 +18,8 @@ SUBCOMMANDS = (
     *("demo", "init", "chain", "serve", "admin", "user"),
     *("web", "console", "watch", "run", "load", "journal", "backup", "bench"),
 )
+# A sold leg or a symbol such as -SPY261218C600.5, sold shares, or an absent price before a comma.
+_NOT_A_FLAG = re.compile(r"-[^=/]*\d{6}[CP][\d.]+|-\d+\*\w+|-,.*", re.IGNORECASE)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -52,8 +54,8 @@ class _Subcommand(argparse.ArgumentParser):
 
 
 def _shielded(word: str) -> str:
-    """A space keeps a sold leg, or a symbol such as -SPY261218C600.5, from being read as a flag."""
-    return f" {word}" if re.fullmatch(r"-[^=/]*\d{6}[CP][\d.]+", word, re.IGNORECASE) else word
+    """A space keeps a word that only looks like a flag from being read as one."""
+    return f" {word}" if _NOT_A_FLAG.fullmatch(word) else word
 
 
 def _complain(sentence: str) -> int:

@@ -73,7 +73,7 @@ async def test_admin_states_away_prices_and_names_a_bad_one(modern, command):
     await command("user", "add", modern.folder, "prices", "--roles", "data")
     told = await command(*away, A, "2.25", "-", "xyz", "24.98", "25.02", "--user", "prices")
     assert told == "set 2 of 2 away markets\n"
-    assert "bad_tick" in await command(*away, f"{B} 1.105 -,", C, "-", "0.60", status=1)
+    assert "bad_tick" in await command(*away, B, "1.105", "-,", C, "-", "0.60", status=1)
     assert "data role" in await command(*away, A, "1", "2", "--user", "ann", status=1)
     assert "write it like" in await command(*away, A, "1", status=1)
     async with modern.subscriber() as market:
@@ -169,6 +169,11 @@ async def test_json_keeps_the_new_events_of_one_strategy_however_it_is_written(m
     assert told("AuctionStarted", "legs", "price") == [[BUY_WRITE, "22.82"]]
     assert told("AuctionEnded", "legs") == [[BUY_WRITE]]
     assert told("StockTraded", "symbol", "shares", "price") == [["XYZ", 100, "25.02"]]
+
+
+def test_sold_shares_are_not_taken_for_a_flag(venue, capsys):
+    assert main(["watch", str(venue.folder), "-100*XYZ", f"+{A}"]) == 1
+    assert "`spreadbook serve` is running" in capsys.readouterr().err
 
 
 async def last_view(market, capsys, focus, acting):
