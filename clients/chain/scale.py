@@ -1,6 +1,7 @@
 """Checks strikes against the file's own prices, since some vendors give them in thousandths."""
 
 from collections import defaultdict
+from fractions import Fraction
 from itertools import pairwise
 from statistics import median_low
 
@@ -73,7 +74,7 @@ def _costs_too_little(group: list[Entry]) -> bool:
         call, put = quotes[0], quotes[-1]
         cost = (call.ask or 0) + (put.ask or 0)
         gap = put.option.strike - call.option.strike
-        if (call.option.kind, put.option.kind) == ("C", "P") and cost < gap / 2:
+        if (call.option.kind, put.option.kind) == ("C", "P") and 2 * cost < gap:
             return True
     return False
 
@@ -122,9 +123,10 @@ def _divided(entry: Entry, unit: int) -> Entry:
     return entry.changed(strike=strike)
 
 
-def _ratio(group: list[Entry]) -> float:
+def _ratio(group: list[Entry]) -> Fraction:
+    """Exact, since a spoilt strike may be too large for a float."""
     highest = _highest(group)
-    return _middle(group) / highest if highest else 0
+    return Fraction(_middle(group), highest) if highest else Fraction(0)
 
 
 def _highest(group: list[Entry]) -> int:
