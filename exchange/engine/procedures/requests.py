@@ -129,7 +129,13 @@ def request_market(core: Core, account: Account, command: RequestMarket) -> None
     core.tape.publish(market.option_class, request.shown(market.option_class)[0])
 
 
+def _runs_auctions(core: Core) -> bool:
+    return any(each.auction_time for each in core.listings.classes.values())
+
+
 def respond(core: Core, account: Account, command: Respond) -> None:
+    if command.request not in core.procedures.announced and _runs_auctions(core):
+        announced(core, command.request)  # which refuses it, before the sender's rights are judged
     account.require("maker", "respond to a request")
     request = announced(core, command.request)
     if isinstance(request, Auction):

@@ -9,7 +9,7 @@ from collections import deque
 from typing import Final
 
 from spreadbook.protocol.reasons import quoted, refuse
-from spreadbook.protocol.strategy import Form, canonical_form, read_series
+from spreadbook.protocol.strategy import STOCK_ELSEWHERE, Form, canonical_form, read_series
 from spreadbook.protocol.symbols import Option
 from spreadbook.protocol.terms import Instrument, Legs
 
@@ -154,7 +154,9 @@ class Listings:
             strategy = Strategy(definition, series)
             self._keep_book(strategy)
             return strategy
-        name = canonical_form(form.legs, self._underlying_of).name if form.has_stock else form.name
+        name = form.name
+        if name in STOCK_ELSEWHERE:  # the only names that depend on how it was written
+            name = canonical_form(form.legs, self._underlying_of, self._trades_stock).name
         # With the series' own symbols, which take no more memory.
         legs = tuple([(series[leg].symbol, form.legs[leg][1]) for leg in range(len(series))])
         return Strategy(Definition(0, legs, name), series)
