@@ -3,5 +3,5 @@
 It keeps one list of orders and rescans it for everything. It shares `protocol` with the real
 engine and nothing else; only `duel` imports the real one. A new command needs a handler in
 `engine.HANDLERS`, a weight in `flows.Flow.MIX` or a run in `plots` or `risks`, and a word in
-the test's `MUST_REACH`.
+the test's `MUST_REACH`. Today's rules, and their flows, are in `modern`.
 """

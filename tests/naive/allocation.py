@@ -44,9 +44,9 @@ def pro_rata_or_share(group, quantity, lmm, share):
     return shares + pro_rata([o for o in group if o is not lmm], quantity - shares.total())
 
 
-def allocate(level, quantity, pcx, lmm=None):
+def allocate(level, quantity, is_pro_rata, lmm=None):
     """`lmm` is the LMM's quote, if it is in this level and has a right to its share."""
-    if pcx:
+    if is_pro_rata:
         shares = by_time([o for o in level if o.customer], quantity)
         balance = quantity - shares.total()
         group = [o for o in level if not o.customer and not o.aon]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from naive.books import inside
 from naive.state import saved_orders
 from spreadbook.clients.connection.books import Books
 from spreadbook.protocol import commands, feed
@@ -33,6 +34,7 @@ class Audit:
         self.resting, self.floor = [], []
         self.feed = {}  # the outcome's, with symbols and legs in place of their numbers
         self.prints = []  # each `Traded`, with the best bid and offer that bound it
+        self.stock_prints = []
         self.limits = {}  # by participant, origin, id or symbol, and side
         self.instruments = {}  # by participant and id; for the crowd, by None and ref
         self.flagged = set()  # the participant and id of each order with a self-trade flag
@@ -45,24 +47,31 @@ class Audit:
         if not any(isinstance(r, Rejected) for r in outcome.reports.get(outcome.sender, ())):
             self._note_terms(outcome.sender, outcome.command)
             self._note_controls(outcome.sender, outcome.command)
-        self.feed, self.prints = {}, []
+        self.feed, self.prints, self.stock_prints = {}, [], []
         for name, events in outcome.feed.items():
             self.feed[name] = list(self._follow(events))
 
     def _follow(self, events):
         before = {}
         for event in events:
+            event = event.event if isinstance(event, feed.WithStock) else event
             named = self._name(event)
             if isinstance(event, feed.LevelChanged):
                 before[named.series] = self._market(named.series)
+            elif isinstance(event, feed.StockTraded):
+                self.stock_prints.append(event)
             elif isinstance(event, feed.Traded):
                 self.prints.append((named, self._bounds(named, before)))
-            elif isinstance(event, feed.MarketRequested):
+            elif isinstance(event, feed.MarketRequested | feed.AuctionStarted):
                 self.instruments[None, event.ref] = event.instrument
             self.books.apply(event)
             yield named
 
     def _bounds(self, trade, before):
+        if trade.source == "book" and isinstance(self.outcome.command, commands.OpenClass):
+            return (trade.price,)  # The books were crossed, so only the orders' limits bind it.
+        if trade.source == "legs" and self._is_legging_order(trade):
+            return (trade.price,)
         if trade.source in ("book", "legs"):
             # The resting order's level has changed by the time that its trade is printed.
             return before[trade.series]
@@ -71,6 +80,13 @@ class Audit:
             if fill.match_id == trade.match_id and facilitated:
                 return self._named[name, fill.order_id][trade.series]
         return self._market(trade.series)
+
+    def _is_legging_order(self, trade):
+        """Whether it could be one, which is in no level but lies within its series' market."""
+        settings = self.books.classes[self.books.by_symbol[trade.series].underlying]
+        return settings.in_force().legging_orders and inside(
+            trade.price, *self._market(trade.series)
+        )
 
     def _market(self, symbol):
         tops = (self.books.by_symbol[symbol].best(side) for side in ("buy", "sell"))
@@ -111,7 +127,7 @@ class Audit:
                 self.flagged.add((sender, command.order_id))
             case commands.Halt(_, underlying):
                 self.halted.add(underlying)
-            case commands.Resume(_, underlying):
+            case commands.Resume(_, underlying) | commands.QueueClass(_, underlying):
                 self.halted.discard(underlying)
             case commands.Kill(_, name):
                 self.blocked.add(name)

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 
-from naive.books import SIDE, SIGN, best, inside, not_halted
+from naive.books import SIDE, SIGN, best, inside, trading_now
 from naive.planning import would_trade
+from spreadbook.protocol.commands import OpenClass
 from spreadbook.protocol.feed import ComplexTraded, Traded
 from spreadbook.protocol.reports import ComplexFilled
+from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, ratio_of
 from spreadbook.protocol.trades import leg_prints
 
 
@@ -20,13 +22,17 @@ def expect(condition, *evidence):
 
 def legs_sum_to_the_net(audit):
     for _, fill in audit.outcome.fills:
-        paid = sum(SIGN[side] * size * price for _, side, size, price in leg_prints(fill))
+        paid = sum(
+            SIGN[side] * ratio_of((s, size)) * price for s, side, size, price in leg_prints(fill)
+        )
         expect(paid == SIGN[fill.side] * fill.quantity * fill.price, fill)
     for events in audit.feed.values():
         for trade in (event for event in events if isinstance(event, ComplexTraded)):
             signs = {symbol: 1 if ratio > 0 else -1 for symbol, ratio in trade.strategy}
             legs = [leg for leg, _ in audit.prints if leg.match_id == trade.match_id]
             paid = sum(signs[leg.series] * leg.quantity * leg.price for leg in legs)
+            for stock in (each for each in audit.stock_prints if each.match_id == trade.match_id):
+                paid += signs[stock.underlying] * stock.shares // SHARES_PER_CONTRACT * stock.price
             expect(paid == trade.quantity * trade.price, trade, legs)
 
 
@@ -57,9 +63,8 @@ def only_whole_units_fill(audit):
         if isinstance(fill, ComplexFilled):
             legs = audit.instruments[None if fill.origin == "crowd" else name, fill.order_id]
             units = SIGN[fill.side] * fill.quantity
-            due = {
-                symbol: units * ratio for symbol, ratio in legs if symbol not in audit.books.classes
-            }
+            elsewhere = [name for name, c in audit.books.classes.items() if c.rules != "modern"]
+            due = {symbol: units * ratio for symbol, ratio in legs if symbol not in elsewhere}
             got = {s: SIGN[side] * sum(size for size, _ in prints) for s, side, prints in fill.legs}
             expect(fill.quantity > 0 and got == due, fill, legs)
 
@@ -71,13 +76,15 @@ def bought_equals_sold(audit):
             sizes[side][fill.match_id, symbol, price] += size
     for trade, _ in audit.prints:
         sizes["printed"][trade.match_id, trade.series, trade.price] += trade.quantity
+    for stock in audit.stock_prints:
+        sizes["printed"][stock.match_id, stock.underlying, stock.price] += stock.shares
     expect(sizes["buy"] == sizes["sell"] == sizes["printed"], sizes)
 
 
 def no_resting_order_could_trade(audit):
-    for order in not_halted(audit.resting, audit.halted):
+    for order in trading_now(audit.resting, audit.halted):
         expect(not order.spelling.is_complex or not would_trade(audit.resting, order), order)
-    for symbol in {order.market for order in audit.resting if not order.spelling.is_complex}:
+    for symbol in {o.market for o in trading_now(audit.resting, ()) if not o.spelling.is_complex}:
         bid, offer = best(audit.resting, symbol, 1), best(audit.resting, symbol, -1)
         expect(bid is None or offer is None or bid < offer, symbol, bid, offer)
 
@@ -102,6 +109,8 @@ def only_late_allocations_trade_in_a_halt(audit):
 
 
 def a_flagged_taker_never_meets_its_own(audit):
+    if isinstance(audit.outcome.command, OpenClass):
+        return
     matches = defaultdict(list)
     for name, fill in audit.outcome.fills:
         matches[name, fill.match_id].append(fill)
@@ -122,7 +131,7 @@ def the_blocked_have_nothing_resting(audit):
         elif request:
             names = [procedure.participant, *(name for name, _, _ in request.responses)]
         else:
-            continue
+            names = [name for name, _ in procedure.responses or ()]
         expect(audit.blocked.isdisjoint(names), procedure)
 
 

@@ -2,12 +2,16 @@
 
 from msgspec.structs import replace
 
+from naive.books import SIDE
 from naive.checks import expect
+from naive.modern import legging
+from naive.modern.opening import opening
 from spreadbook.protocol import feed
 from spreadbook.protocol.reports import Copied, Fill
 
 BOOK_EVENTS = (feed.LevelChanged, feed.OrderAdded, feed.OrderChanged)
-TRADES = Fill | Copied | feed.Traded | feed.ComplexTraded
+BOOK_EVENTS += feed.AwayChanged, feed.LeggingChanged, feed.OpeningChanged
+TRADES = Fill | Copied | feed.Traded | feed.ComplexTraded | feed.StockTraded
 
 
 def same_reports(audit, naive):
@@ -21,6 +25,18 @@ def same_feed(audit, naive):
 def same_books(audit, naive):
     for real, ours in (audit.resting, naive.resting), (audit.floor, naive.floor):
         _compare("orders", [vars(o) for o in real], [vars(o) for o in ours])
+
+
+def same_display(audit, naive):
+    """What the feed shows of each series beside its levels."""
+    for symbol, name in naive.series.items():
+        spelling, book = naive.spell(symbol), audit.books.by_symbol[symbol]
+        found = legging.shown(naive.resting, spelling)
+        found = {
+            SIDE[sign]: (o.size, o.price) for sign, o in found.items() if name not in naive.halted
+        }
+        opens = opening(naive.resting, spelling) if spelling.listing.queues else None
+        _compare(symbol, [book.away, book.legging, book.opening], [spelling.away, found, opens])
 
 
 def _compare_streams(real, naive):
@@ -41,4 +57,4 @@ def _compare(name, real, naive):
         expect(False, f"{name}:", *(only_real + only_naive or ["in another order", real, naive]))
 
 
-COMPARISONS = (same_reports, same_feed, same_books)
+COMPARISONS = (same_reports, same_feed, same_books, same_display)

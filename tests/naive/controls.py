@@ -2,6 +2,7 @@
 
 from naive import floor
 from naive.books import SIDE
+from naive.modern.auctions import abandon_all
 from naive.venue import demand
 from spreadbook.protocol.feed import TradingStatus
 from spreadbook.protocol.reports import Pulled
@@ -50,8 +51,14 @@ def restore(venue, sender, command):
 
 def halt(venue, sender, command):
     _set_halted(venue, sender, command.underlying, True)
+    interrupt(venue, venue.classes[command.underlying])
+
+
+def interrupt(venue, listing):
+    """Stops a class's auctions and crosses, for a halt or a queue."""
+    abandon_all(venue, listing)
     for order in venue.resting:
-        if order.locked and order.spelling.settings.name == command.underlying:
+        if order.locked and order.spelling.listing is listing:
             venue.cancel(order, "halt")
 
 
@@ -73,7 +80,8 @@ def _known(venue, name):
 
 
 def _cancel(venue, name, chosen, cause, side=None):
-    orders = [o for o in venue.resting + venue.floor if o.owner == name and chosen(o)]
+    orders = venue.resting + venue.floor + venue.in_auction
+    orders = [o for o in orders if o.owner == name and chosen(o)]
     for order in orders:
         venue.cancel(order, cause)
     for underlying in {o.spelling.settings.name for o in orders if o.origin == "quote"}:
@@ -83,6 +91,8 @@ def _cancel(venue, name, chosen, cause, side=None):
 def _withdraw(venue, name, cause, spared=None):
     _cancel(venue, name, lambda order: order.tif != spared, cause)
     venue.reached["gtc spared"] += any(o.owner == name for o in venue.resting)
+    for auction in venue.auctions:
+        auction.responses = [o for o in auction.responses if o.owner != name]
     for request in list(venue.requests):
         running = request.facilitation
         crowd = running.joined if running else request.responses

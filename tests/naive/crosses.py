@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from naive.arrival import arrive, take_turn
 from naive.books import Order, best, inside, leg_market
+from naive.modern.auctions import end_one_before
 from naive.orders import accept, checked_order, engine_takes
 from naive.screening import check_open
-from naive.trading import arrive
 from naive.venue import demand
 from spreadbook.protocol.settings import SECOND
 
@@ -23,13 +24,15 @@ def cross(venue, sender, command):
     order = checked_order(venue, sender, spelling, command)
     demand(engine_takes(spelling), "not_eligible")
     book = [best(venue.resting, spelling.market, sign) for sign in (1, -1)]
-    legs = [leg_market(venue.resting, spelling.legs, sign) for sign in (1, -1)]
+    legs = [leg_market(venue.resting, spelling, sign) for sign in (1, -1)]
     demand(inside(order.price, *book) and inside(order.price, *legs), "outside_market")
-    order.ref, order.locked = venue.next_ref(), True
+    demand(inside(order.price, *spelling.away), "outside_market")
+    order.locked = True
+    take_turn(venue, order)
     accept(venue, order, command.number)
     wait = spelling.settings.cross_time
     if wait is None:
-        wait = (30 if spelling.pcx else 3) * SECOND
+        wait = (30 if spelling.settings.rules == "pcx-2005" else 3) * SECOND
     venue.crosses.append(Exposure(venue.time + wait, venue.time, order))
     arrive(venue, order)
 
@@ -37,8 +40,14 @@ def cross(venue, sender, command):
 def finish(venue, exposure):
     venue.crosses.remove(exposure)
     named = exposure.order
+    while named.open and end_one_before(venue, _hidden_side(named)):
+        venue.reached["auction ended by a hidden side"] += 1
     if named.open:
-        terms = -named.sign, named.price, named.open, "contra", "ioc"
-        arrive(venue, Order(named.owner, named.id, named.spelling, *terms))
+        arrive(venue, _hidden_side(named))
     if named.open:
         venue.cancel(named, "unfilled")
+
+
+def _hidden_side(named):
+    terms = -named.sign, named.price, named.open, "contra", "ioc"
+    return Order(named.owner, named.id, named.spelling, *terms)

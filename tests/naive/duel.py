@@ -10,6 +10,7 @@ from naive.checks import CHECKS
 from naive.comparisons import COMPARISONS
 from naive.engine import NaiveEngine
 from naive.flows import Flow
+from naive.modern.flows import ModernFlow
 from spreadbook.exchange.engine.engine import Engine
 from spreadbook.exchange.engine.snapshot.saving import restore, save
 from spreadbook.exchange.engine.state.accounts import SYSTEM
@@ -19,13 +20,19 @@ from spreadbook.protocol.reports import Cancelled, EntryRejected, Fill, Pulled, 
 
 
 class Duel:
-    """`tamper` may change each `Outcome` before it is looked at, to plant a fault."""
+    """`tamper` may change each `Outcome` before it is looked at, to plant a fault.
 
-    def __init__(self, seed, checks=CHECKS + COMPARISONS, tamper=None):
+    With `features`, even none, the flow is under today's rules.
+    """
+
+    def __init__(self, seed, checks=CHECKS + COMPARISONS, tamper=None, features=None):
         self.seed, self.checks, self.tamper = seed, checks, tamper
         self.real, self.naive = Engine(), NaiveEngine(SYSTEM)
         self.venue = self.naive.venue
-        self.flow, self.audit = Flow(seed, self.venue), Audit()
+        self.audit = Audit()
+        self.flow = (
+            Flow(seed, self.venue) if features is None else ModernFlow(seed, self.venue, features)
+        )
         self.reached = self.venue.reached
         self._numbers = Counter()
         self._last = deque(maxlen=12)
@@ -53,7 +60,7 @@ class Duel:
 
     def _fire_timers(self):
         """Either engine's deadline will do, so that one that forgets a timer is found out."""
-        deadlines = [each.due for each in self.venue.requests + self.venue.crosses]
+        deadlines = [each.due for each in self.venue.timers]
         now, deadline = self.flow.now, self.real.deadline()
         if deadline is not None and deadline <= now:
             self._apply(SYSTEM, Tick(0))
@@ -88,6 +95,8 @@ class Duel:
         self.real = Engine()
         restore(self.real.core, msgpack.decode(stored, type=SavedEngine))
         self.reached["restored in a cross"] += any(each.order.open for each in self.venue.crosses)
+        self.reached["restored in an auction"] += any(a.responses for a in self.venue.auctions)
+        self.reached["restored in a queue"] += any(c.queues for c in self.venue.classes.values())
         for request in self.venue.requests:
             self.reached[
                 f"restored in a {'facilitation' if request.facilitation else 'request'}"
@@ -113,4 +122,4 @@ class Duel:
             for event in events:
                 self.reached[type(event).__name__] += 1
                 if hasattr(event, "source"):
-                    self.reached[f"{self.venue.classes[name].rules} {event.source}"] += 1
+                    self.reached[f"{self.venue.classes[name].settings.rules} {event.source}"] += 1

@@ -1,7 +1,8 @@
 """The naive engine's way in."""
 
 from naive import controls, crosses, facilitation, floor, guards, operations, orders, quotes
-from naive.trading import settle
+from naive.arrival import settle
+from naive.modern import auctions, away, opening, why
 from naive.venue import Venue
 from spreadbook.protocol import commands
 from spreadbook.protocol.reasons import Refusal
@@ -9,10 +10,14 @@ from spreadbook.protocol.reports import Answer, Done, Rejected
 
 
 def fire_timers(venue, sender, command):
-    for timer in sorted(venue.requests + venue.crosses, key=lambda each: (each.due, each.set_at)):
+    for timer in venue.timers:
         if timer.due > venue.time:
             return
-        if isinstance(timer, crosses.Exposure):
+        if timer not in venue.timers:
+            continue
+        if isinstance(timer, auctions.Auction):
+            auctions.finish(venue, timer)
+        elif isinstance(timer, crosses.Exposure):
             crosses.finish(venue, timer)
         elif timer.facilitation:
             facilitation.finish(venue, timer)
@@ -46,6 +51,10 @@ HANDLERS = {
     commands.Restore: controls.restore,
     commands.Halt: controls.halt,
     commands.Resume: controls.resume,
+    commands.SetAway: away.set_away,
+    commands.QueueClass: opening.queue_class,
+    commands.OpenClass: opening.open_class,
+    commands.AskWhy: why.ask_why,
     commands.Tick: fire_timers,
 }
 

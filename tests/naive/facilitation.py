@@ -30,7 +30,7 @@ def facilitate(venue, sender, command):
     spelling, size = request.spelling, request.quantity
     demand(0 <= command.take <= LMM_PERCENT, "bad_quantity")
     check_price(spelling, command.price)
-    demand(not spelling.has_stock, "stock_first")
+    demand(not spelling.stock_elsewhere, "stock_first")
     sign, price = SIGN[command.side] * spelling.flip, command.price * spelling.flip
     check_bounds(spelling, sign, price)
     bid, offer = _quoted_market(request)
@@ -95,6 +95,7 @@ def _quoted_market(request):
 def _checked_prices(orders, spelling, sign, price):
     market = spelling.market
     demand(inside(price, best(orders, market, 1), best(orders, market, -1)), "outside_market")
+    demand(inside(price, *spelling.away), "outside_market")
     ahead = [o for o in displayed(orders, market, sign) if o.customer and o.price == price]
     demand(not ahead, "customer_priority")
     prices = leg_prices(orders, spelling, price) if spelling.is_complex else (price,)

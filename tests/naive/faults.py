@@ -1,7 +1,7 @@
 """Ways to corrupt an `Outcome`. Each leaves alone one that it has nothing to corrupt in."""
 
 from spreadbook.protocol.commands import Kill, NewOrder, Resume
-from spreadbook.protocol.feed import LevelChanged, OrderAdded, Traded
+from spreadbook.protocol.feed import LeggingChanged, LevelChanged, OrderAdded, Traded
 from spreadbook.protocol.reports import Cancelled, ComplexFilled, Copied, Filled
 
 
@@ -77,6 +77,12 @@ def cross_a_series(outcome):
 def inflate_a_level(outcome):
     for level in _events(outcome, LevelChanged):
         level.size *= 2
+
+
+def invent_a_legging_order(outcome):
+    for events in outcome.feed.values():
+        levels = [event for event in events if isinstance(event, LevelChanged)]
+        events.extend(LeggingChanged(each.series, each.side, each.price, 1) for each in levels)
 
 
 def hide_an_aon_mark(outcome):

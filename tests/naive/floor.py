@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from naive.arrival import arrive, take_turn
 from naive.books import Order, Spelling, leg_market, levels, size_of
+from naive.modern.auctions import take_response
 from naive.orders import checked_sides, engine_takes
 from naive.screening import check_open, check_size
-from naive.trading import arrive, run
+from naive.trading import run
 from naive.venue import demand
 from spreadbook.protocol.feed import MarketRequested, RequestEnded
 from spreadbook.protocol.reasons import Refusal
@@ -35,8 +37,9 @@ def request_market(venue, sender, command):
     check_size(venue, sender, spelling, command.quantity)
     settings, ref = spelling.settings, venue.next_ref()
     ready_at, due = venue.time + settings.crowd_time, venue.time + settings.request_life
-    book = tuple(leg_market(venue.resting, spelling.legs, sign) for sign in (1, -1))
+    book = tuple(leg_market(venue.resting, spelling, sign) for sign in (1, -1))
     terms = command.quantity, venue.time, ready_at, due, book
+    venue.named.append(spelling.market)
     venue.requests.append(Request(sender, command.order_id, ref, spelling, *terms))
     venue.tell(sender, Requested, command.number, command.order_id, ref)
     event = MarketRequested(ref, settings.name, spelling.written, command.quantity, due)
@@ -44,11 +47,18 @@ def request_market(venue, sender, command):
 
 
 def respond(venue, sender, command):
+    if any(listing.settings.in_force().auction_time for listing in venue.classes.values()):
+        _only(each for each in venue.requests + venue.auctions if each.ref == command.request)
     venue.require(sender, "maker")
+    for auction in venue.auctions:
+        if auction.ref == command.request:
+            sides = checked_sides(venue, sender, auction.order.spelling, command)
+            take_response(venue, sender, auction, sides)
+            return
     request = announced(venue, command.request)
     demand(request.facilitation is None, "too_late")
     spelling, flip = request.spelling, request.spelling.flip
-    check_open(venue, spelling)
+    check_open(venue, spelling, may_queue=True)
     sides = checked_sides(venue, sender, spelling, command)
     request.responses = [o for o in request.responses if o.owner != sender] + [
         Order(sender, request.ref, spelling, sign * flip, price * flip, size, "crowd")
@@ -65,10 +75,16 @@ def work(venue, sender, command):
     request = ripe(venue, sender, command.order_id)
     order = _ticketed(venue, command.ticket)
     demand(order.market == request.spelling.market, "bad_legs")
-    demand(command.stock_done or not order.spelling.has_stock, "stock_first")
+    demand(command.stock_done or not order.spelling.stock_elsewhere, "stock_first")
     before = order.open
     run(venue, order, request.responses)
-    kind = "stock" if order.spelling.has_stock else "strategy" if order.spelling.name else "series"
+    kind = (
+        "stock"
+        if order.spelling.stock_elsewhere
+        else "strategy"
+        if order.spelling.name
+        else "series"
+    )
     venue.reached[f"worked {kind}"] += order.open < before
     end(venue, request)
 
@@ -80,7 +96,7 @@ def release(venue, sender, command):
     demand(engine_takes(order.spelling), "not_eligible")
     venue.tell_brokers(FloorChanged, order.ref, 0, order.price * order.spelling.flip)
     venue.remove(order)
-    order.ref = venue.next_ref()
+    take_turn(venue, order)
     terms = order.filled + order.open, order.price * order.spelling.flip, order.open
     venue.tell(order.owner, Replaced, 0, order.id, order.ref, *terms)
     venue.reached["released"] += 1

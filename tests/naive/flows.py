@@ -17,6 +17,7 @@ from naive.world import (
     NICKEL,
     ROLES,
     SHAPES,
+    STOCK_VALUE,
     TRADERS,
     VALUES,
     random_class,
@@ -25,6 +26,7 @@ from naive.world import (
 )
 from spreadbook.protocol import commands as c
 from spreadbook.protocol.settings import SECOND, Participant
+from spreadbook.protocol.strategy import ratio_of
 
 
 class Flow:
@@ -168,7 +170,7 @@ class Flow:
         far = -sign * spelling.flip
         crowd = best(request.responses, spelling.market, far)
         book = best(self.venue.resting, spelling.market, far)
-        legs = leg_market(self.venue.resting, spelling.legs, far)
+        legs = leg_market(self.venue.resting, spelling, far)
         price = self.rng.choice((crowd, crowd, book, book, legs, None))
         price = self.price(spelling.written, sign, 0) if price is None else price * spelling.flip
         take = self.rng.choice((0, 0, 0, 10, 10, 25, 40, 40, 40, 41))
@@ -189,7 +191,7 @@ class Flow:
         return self.rng.choice(BROKERS), c.Release(0, ticket)
 
     def _wait(self):
-        timers = [each.due for each in self.venue.requests + self.venue.crosses]
+        timers = [each.due for each in self.venue.timers]
         if timers and self.chance(0.4):
             self.now = max(self.now, min(timers) - self.chance(0.3))
         else:
@@ -244,8 +246,8 @@ class Flow:
     def price(self, instrument, sign, lean=-1, scatter=2):
         """Near the instrument's value. A negative `lean` keeps it on the passive side."""
         legs = ((instrument, 1),) if isinstance(instrument, str) else instrument
-        settings = next(each for each in self.classes if legs[0][0].startswith(each.name))
-        value = sum(ratio * VALUES.get(symbol[3:], 0) for symbol, ratio in legs)
+        settings = self.settings_of(instrument)
+        value = sum(ratio_of(leg) * self.value(leg[0]) for leg in legs)
         if isinstance(instrument, str):
             price = value + sign * NICKEL * (lean * self.width + self.rng.randint(0, scatter))
             price = max(NICKEL, price + sign * NICKEL * self.chance(0.1 * scatter))
@@ -255,10 +257,21 @@ class Flow:
         price += 100 * self.chance(0.2)
         return price - price % settings.net_tick
 
+    def settings_of(self, instrument):
+        symbol = instrument if isinstance(instrument, str) else instrument[0][0]
+        return next(each for each in self.classes if symbol.startswith(each.name))
+
+    def value(self, symbol):
+        """Stock that trades elsewhere is no part of a price."""
+        if symbol[3:]:
+            return VALUES[symbol[3:]]
+        return STOCK_VALUE if self.settings_of(symbol).rules == "modern" else 0
+
     def _open_order(self):
         facilitated = [r.facilitation.order for r in self.venue.requests if r.facilitation]
         orders = [o for o in self.venue.resting if o.origin == "order"]
-        return self.rng.choice(orders + self.venue.floor + facilitated or [None])
+        orders += self.venue.floor + self.venue.in_auction
+        return self.rng.choice(orders + facilitated or [None])
 
     def instrument(self):
         return self._strategy() if self.chance(0.55) else self.rng.choice(self.symbols)

@@ -29,6 +29,8 @@ def pull_tripped(venue):
     for maker, underlying in venue.to_pull:
         for quote in venue.quotes_of(maker, underlying):
             venue.cancel(quote, "protection")
+        for auction in venue.classes[underlying].auctions:
+            auction.responses = [o for o in auction.responses if o.owner != maker]
         venue.tell(maker, Pulled, underlying, "protection", None, None)
     venue.to_pull.clear()
 

@@ -3,6 +3,8 @@
 from datetime import date
 
 from naive import facilitation, floor
+from naive.books import Listing
+from naive.modern.auctions import abandon_all
 from naive.venue import demand
 from spreadbook.protocol.feed import (
     ClassDefined,
@@ -21,7 +23,8 @@ def set_participant(venue, sender, command):
 
 def set_class(venue, sender, command):
     venue.require(sender, "operator")
-    settings = venue.classes[command.settings.name] = command.settings
+    settings = command.settings
+    venue.classes.setdefault(settings.name, Listing(settings)).settings = settings
     venue.feed[settings.name].append(ClassDefined.of(settings))
 
 
@@ -39,6 +42,9 @@ def close_day(venue, sender, command):
         venue.reached["closed mid-procedure"] += 1
         (facilitation.finish if request.facilitation else floor.end)(venue, request)
     venue.crosses.clear()
+    for listing in venue.classes.values():
+        abandon_all(venue, listing)
+        listing.away.clear()
     venue.reached["close after a trip"] += bool(venue.tripped)
     venue.reached["close in a halt"] += bool(venue.halted)
     venue.tripped.clear()
@@ -49,8 +55,10 @@ def close_day(venue, sender, command):
             venue.cancel(order, "close")
         elif any(symbol in expired for symbol, _ in order.spelling.legs):
             venue.cancel(order, "expired")
+    in_use = {order.market for order in venue.resting + venue.floor}
+    venue.named = [market for market in venue.named if market in in_use]
     for legs in list(venue.defined):
-        if all(order.market != legs for order in venue.resting + venue.floor):
+        if legs not in in_use:
             venue.feed[venue.defined.pop(legs)].append(StrategyDropped(legs))
     for symbol in expired:
         venue.feed[venue.series.pop(symbol)].append(SeriesDelisted(symbol))

@@ -1,27 +1,30 @@
 """Orders, cancels and replaces."""
 
+from naive.arrival import arrive, take_turn
 from naive.books import SIDE, SIGN, Order, best
 from naive.screening import check_bounds, check_collar, check_open, check_size, collar_limit
-from naive.trading import arrive
 from naive.venue import demand
-from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import Accepted, FloorOrder, Replaced
 
 
 def new_order(venue, sender, command):
     venue.claim(sender, command.order_id)
     spelling = venue.spell(command.instrument)
-    check_open(venue, spelling)
     market_order = command.price is None
+    check_open(venue, spelling, may_queue=not market_order and command.tif in ("day", "gtc"))
     demand(not (market_order if spelling.is_complex else command.aon), "unsupported")
     order = checked_order(venue, sender, spelling, command)
     if not market_order:
         check_collar(venue.resting, spelling, order.sign, order.price)
     order.aon, order.stp = command.aon, command.stp
+    order.iso, order.auction = command.iso, command.auction
     order.tif = "ioc" if market_order and command.tif != "fok" else command.tif
     to_floor = command.floor or not engine_takes(spelling)
     demand(not to_floor or order.tif in ("day", "gtc"), "not_eligible")
-    order.ref = venue.next_ref()
+    if to_floor:
+        order.ref = venue.next_ref()
+    else:
+        take_turn(venue, order)
     accept(venue, order, command.number, to_floor)
     if to_floor:
         venue.floor.append(order)
@@ -47,7 +50,7 @@ def cancel(venue, sender, command):
 
 def replace(venue, sender, command):
     order = _changeable(venue, sender, command.order_id)
-    check_open(venue, order.spelling)
+    check_open(venue, order.spelling, may_queue=True)
     check_price(order.spelling, command.price)
     check_size(venue, sender, order.spelling, command.quantity)
     price, size = command.price * order.spelling.flip, command.quantity - order.filled
@@ -57,11 +60,12 @@ def replace(venue, sender, command):
     if size <= 0:
         venue.cancel(order, "requested", command.number)
         return
-    stays = order in venue.floor or (price == order.price and size <= order.open)
+    keeps_place = order in venue.resting and price == order.price and size <= order.open
+    stays = keeps_place or order in venue.floor
     order.price, order.open = price, size
     if not stays:
         venue.remove(order)
-        order.ref = venue.next_ref()
+        take_turn(venue, order)
     terms = order.id, order.ref, command.quantity, command.price, size
     venue.tell(sender, Replaced, command.number, *terms)
     if stays:
@@ -72,12 +76,13 @@ def replace(venue, sender, command):
 
 
 def engine_takes(spelling):
-    if spelling.has_stock or spelling.name in spelling.settings.floor:
+    if spelling.stock_elsewhere or spelling.name in spelling.settings.floor:
         return False
-    return not (spelling.pcx and spelling.name == "custom")
+    return not (spelling.settings.rules == "pcx-2005" and spelling.name == "custom")
 
 
 def accept(venue, order, number, on_floor=False):
+    venue.named.append(order.market)
     written, flip = order.spelling.written, order.spelling.flip
     price = None if order.price is None else order.price * flip
     terms = SIDE[order.sign * flip], order.open, price, order.tif, order.capacity, order.aon
@@ -119,9 +124,6 @@ def check_price(spelling, price):
 
 
 def _changeable(venue, sender, order_id):
-    facilitated = [r.facilitation.order for r in venue.requests if r.facilitation]
-    for order in venue.resting + venue.floor + facilitated:
-        if (order.owner, order.origin, order.id) == (sender, "order", order_id) and order.open:
-            demand(not order.locked, "too_late")
-            return order
-    raise Refusal("unknown_order", "")
+    order = venue.open_order(sender, order_id)
+    demand(not order.locked, "too_late")
+    return order

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from naive.allocation import allocate, by_time
-from naive.books import leg_sign, levels, queue, size_of
-from naive.legprices import leg_prices
+from naive.books import leg_sign, levels, priority, queue, size_of
+from naive.legprices import first_priced, leg_prices
+from naive.modern import legging
 from naive.selftrade import meets_own, prevent
 
 
@@ -18,9 +19,11 @@ class Step(NamedTuple):
     shares: Counter
     leg_prices: tuple | None = None
     cancels: list | tuple = ()  # to prevent a self-trade; the order itself may be one
+    legging: object = None  # the complex order whose legging order is taken
 
 
-def next_step(orders, order, crowd=(), first=True):
+def next_step(orders, order, crowd=None, first=True):
+    """`crowd` is a request's responses if a broker is working the order, and otherwise None."""
     step = _best_step(orders, order, crowd, first)
     if step and meets_own(order, step):
         step = _best_step(orders, order, crowd, first=False)
@@ -41,21 +44,26 @@ def _best_step(orders, order, crowd, first):
         steps = [
             _slice(orders, order),
             _complex_level(orders, order, orders, "complex"),
-            _complex_level(orders, order, crowd, "floor"),
+            _complex_level(orders, order, crowd or (), "floor"),
         ]
-    else:
+    elif crowd is not None:
         steps = [_level(orders, order, "book", first), _responses(orders, order, crowd)]
+    else:
+        steps = [_level(orders, order, "book", first), _legging_order(orders, order)]
+        if (away := order.away_limit) is not None:
+            steps = [step for step in steps if step and order.sign * (away - step.price) >= 0]
     steps = [step for step in steps if step and order.accepts(step.price)]
     return min(steps, key=lambda step: order.sign * step.price, default=None)
 
 
-def would_trade(orders, order, crowd=()):
+def would_trade(orders, order, crowd=None):
     """Or would cancel something, to prevent a self-trade."""
     if next_step(orders, order, crowd) is None:
         return False
     if not order.aon and order.tif != "fok":
         return True
-    orders, crowd, order = [copy(o) for o in orders], [copy(o) for o in crowd], copy(order)
+    orders, order = [copy(o) for o in orders], copy(order)
+    crowd = crowd and [copy(o) for o in crowd]
     wanted = order.open
     while order.open and (step := next_step(orders, order, crowd, order.open == wanted)):
         if order in step.cancels:
@@ -71,15 +79,20 @@ def would_trade(orders, order, crowd=()):
 def next_to_wake(orders):
     """The resting complex order that trades next, if any can."""
     firsts = {}
-    for order in sorted((o for o in orders if o.spelling.is_complex), key=_priority):
+    for order in sorted((o for o in orders if o.spelling.is_complex), key=priority):
         if (order.market, order.sign) not in firsts and would_trade(orders, order):
             firsts[order.market, order.sign] = order
     return min(firsts.values(), key=lambda order: order.ref, default=None)
 
 
-def _priority(order):
-    group = 0 if order.customer or not order.spelling.pcx else 2 if order.aon else 1
-    return -order.sign * order.price, group, order.ref
+def _legging_order(orders, order):
+    found = legging.shown(orders, order.spelling).get(-order.sign)
+    if not found or order.origin == "quote" or (order.stp and found.order.owner == order.owner):
+        return None
+    quantity = min(order.open, found.size)
+    shares = allocate(found.other_level, quantity, order.spelling.pro_rata)
+    shares[found.order] = quantity
+    return Step("legs", found.price, quantity, shares, legging=found.order)
 
 
 def _level(orders, order, source, first):
@@ -107,10 +120,12 @@ def _responses(orders, order, crowd):
 def _share(level, order, source, lmm=None):
     if source == "floor":
         return by_time(level, order.open)
-    return allocate(level, order.open, order.spelling.pcx, lmm)
+    return allocate(level, order.open, order.spelling.pro_rata, lmm)
 
 
 def _slice(orders, order):
+    if order.spelling.stock:
+        return None
     legs = []
     for symbol, ratio in order.market:
         depth = levels(orders, symbol, -leg_sign(order.sign, ratio))
@@ -125,7 +140,7 @@ def _slice(orders, order):
         for level in depth:
             here = min(needed, size_of(level))
             if here:
-                shares += allocate(level, here, order.spelling.pcx)
+                shares += allocate(level, here, order.spelling.pro_rata)
                 cost += leg_sign(1, ratio) * here * level[0].price
                 needed -= here
     return Step("legs", cost // units, units, shares)
@@ -139,8 +154,8 @@ def _complex_level(orders, order, others, source):
         if not shares:
             continue
         tick = order.sign * order.spelling.settings.net_tick
-        for net in range(level[0].price, order.price + tick, tick):
-            if prices := leg_prices(orders, order.spelling, net):
-                return Step(source, net, shares.total(), shares, prices)
-        return None
+        net = first_priced(orders, order.spelling, range(level[0].price, order.price + tick, tick))
+        if net is None:
+            return None
+        return Step(source, net, shares.total(), shares, leg_prices(orders, order.spelling, net))
     return None

@@ -1,10 +1,10 @@
 """Market makers' quotes."""
 
+from naive.arrival import arrive
 from naive.books import Order
 from naive.guards import pull_tripped
 from naive.orders import checked_sides
 from naive.screening import check_collar, check_open
-from naive.trading import arrive
 from naive.venue import demand
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import EntryRejected
@@ -24,7 +24,7 @@ def quote(venue, sender, command):
 def _enter(venue, sender, entry):
     spelling = venue.spell(entry.symbol)
     if (entry.bid, entry.offer) != (None, None):
-        check_open(venue, spelling)
+        check_open(venue, spelling, may_queue=True)
         demand((sender, spelling.settings.name) not in venue.tripped, "protection")
     sides = _make_way(venue, sender, entry.symbol, checked_sides(venue, sender, spelling, entry))
     for sign, (_, price) in sides.items():

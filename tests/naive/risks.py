@@ -97,6 +97,8 @@ def own_behind_a_customer(flow):
 def own_in_the_legs(flow):
     """A flagged complex order legs into its own, on arriving or once the legs come to it."""
     legs, sign = flow.respell(flow.rng.choice(flow.strategies)), flow.rng.choice((1, -1))
+    if any(symbol in flow.venue.classes for symbol, _ in legs):
+        return
     owner, early = flow.rng.choice((LMM, "ann")), flow.chance(0.3)
     sides = [(symbol, -leg_sign(sign, ratio)) for symbol, ratio in legs]
     prices = [flow.price(symbol, side, -1, scatter=0) for symbol, side in sides]
@@ -106,7 +108,10 @@ def own_in_the_legs(flow):
     for (symbol, side), price in zip(sides, prices, strict=True):
         yield from _level(flow, symbol, side, price, owner, depth=2 if legs[2:] else 3)
     if not early:
-        net = leg_market(flow.venue.resting, legs, -sign) or net
+        if _listed(flow, legs):
+            spelling = flow.venue.spell(legs)
+            market = leg_market(flow.venue.resting, spelling, -sign * spelling.flip)
+            net = market * spelling.flip if market else net
         yield owner, _taker(flow, legs, sign, net, owner)
 
 
@@ -146,7 +151,7 @@ def interrupted_facilitation(flow):
 
 def _listed(flow, instrument):
     legs = ((instrument, 1),) if isinstance(instrument, str) else instrument
-    return all(symbol in flow.venue.series for symbol, _ in legs)
+    return all(symbol in flow.venue.series or symbol in flow.venue.classes for symbol, _ in legs)
 
 
 def _send_at(flow, instrument, sign, price):

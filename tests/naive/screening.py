@@ -5,8 +5,9 @@ from naive.venue import demand
 from spreadbook.protocol.symbols import parse_option
 
 
-def check_open(venue, spelling):
+def check_open(venue, spelling, may_queue=False):
     demand(spelling.settings.name not in venue.halted, "halted")
+    demand(may_queue or not spelling.listing.queues, "not_open")
 
 
 def check_size(venue, sender, spelling, quantity):
@@ -38,7 +39,9 @@ def worth_limit(spelling, sign):
 
 def collar_limit(orders, spelling, sign):
     """The furthest price that the collar allows, if there is one."""
-    prices = best(orders, spelling.market, -sign), leg_market(orders, spelling.legs, -sign)
+    prices = best(orders, spelling.market, -sign), leg_market(orders, spelling, -sign)
+    if spelling.listing.queues:
+        prices = (spelling.away[sign > 0],)
     prices = [price for price in prices if price is not None]
     if spelling.settings.collar is None or not prices:
         return None
@@ -48,7 +51,11 @@ def collar_limit(orders, spelling, sign):
 
 
 def _bounds(spelling):
-    legs = [(parse_option(symbol), ratio) for symbol, ratio in spelling.legs]
+    legs = [
+        (parse_option(symbol), ratio) for symbol, ratio in spelling.legs if symbol != spelling.stock
+    ]
+    if spelling.stock:
+        legs.append((legs[0][0]._replace(kind="C", strike=0), spelling.legs[-1][1]))
     options = [option for option, _ in legs]
     one_root = len({o.root for o in options}) == 1
     if one_root and len({o.expiry for o in options}) == 1:

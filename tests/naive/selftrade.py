@@ -7,7 +7,9 @@ from naive.books import queue
 
 
 def meets_own(order, step):
-    return order.stp is not None and any(other.owner == order.owner for other in step.shares)
+    if order.stp is None or step.legging:
+        return False
+    return any(other.owner == order.owner for other in step.shares)
 
 
 def prevent(orders, order, step, smaller):
@@ -34,7 +36,7 @@ def _own(order, step, market):
 
 
 def _is_pro_rata(order, step):
-    return order.spelling.pcx and step.source != "floor"
+    return order.spelling.pro_rata and step.source != "floor"
 
 
 def _ahead(order, step, market):

@@ -2,15 +2,15 @@
 
 from collections import Counter
 
-from naive.books import SIDE, leg_sign, not_halted
-from naive.guards import count_fill, pull_tripped
-from naive.planning import next_step, next_to_wake, would_trade
-from spreadbook.protocol.feed import ComplexTraded, Traded
-from spreadbook.protocol.reports import ComplexFilled, Copied, Filled, Pulled
+from naive.books import SIDE, leg_sign
+from naive.guards import count_fill
+from naive.planning import next_step, would_trade
+from spreadbook.protocol.feed import ComplexTraded, StockTraded, Traded
+from spreadbook.protocol.reports import ComplexFilled, Copied, Filled
+from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
 
 
-def arrive(venue, order):
-    run(venue, order)
+def rest_or_cancel(venue, order):
     if order.open and order.tif in ("ioc", "fok"):
         venue.cancel(order, "unfilled")
     elif order.open:
@@ -18,26 +18,20 @@ def arrive(venue, order):
         venue.define(order.spelling)
 
 
-def settle(venue):
-    pull_tripped(venue)
-    while order := next_to_wake(not_halted(venue.resting, venue.halted)):
-        venue.reached["woken aon" if order.aon else "woken"] += 1
-        before = order.open + order.filled
-        run(venue, order)
-        venue.reached["woken and cancelled"] += order.open + order.filled < before
-        venue.reached["woken and tripped"] += bool(venue.to_pull)
-        pull_tripped(venue)
-
-
-def run(venue, order, crowd=()):
-    if not would_trade(venue.resting, order, crowd):
+def run(venue, order, crowd=None, responses=()):
+    """`crowd` has answered a broker's request, and `responses` the order's auction."""
+    if not would_trade([*venue.resting, *responses], order, crowd):
         return
     first = True
-    while order.open and (step := next_step(venue.resting, order, crowd, first)):
+    while order.open and (step := next_step([*venue.resting, *responses], order, crowd, first)):
         if step.cancels:
             _prevent_self_trade(venue, order, step)
             continue
         first = False
+        if step.legging:
+            venue.reached[f"legging order met by {order.origin}"] += 1
+            _take_legging_order(venue, order, step)
+            continue
         if step.source == "legs":
             _take_legs(venue, order, step)
             continue
@@ -54,10 +48,7 @@ def _prevent_self_trade(venue, order, step):
     venue.reached["whole order past its own"] += order.aon or order.tif == "fok"
     venue.reached["stp met a cross"] += order.stp == "oldest" and order in step.cancels
     for other in step.cancels:
-        venue.cancel(other, "self_trade")
-        if other.origin == "quote":
-            terms = "self_trade", SIDE[other.sign], other.market
-            venue.tell(other.owner, Pulled, other.spelling.settings.name, *terms)
+        venue.cancel_side(other, "self_trade")
 
 
 def trade(venue, order, other, quantity, prices, source, late=False):
@@ -65,22 +56,36 @@ def trade(venue, order, other, quantity, prices, source, late=False):
     match = (venue.next_match_id(), source, late)
     prints, net = {}, 0
     for (symbol, ratio), price in zip(order.spelling.legs, prices, strict=True):
-        prints[symbol] = ((quantity * abs(ratio), price),)
+        kind, size = Traded, quantity * abs(ratio)
+        if symbol == order.spelling.stock:
+            kind, size = StockTraded, size * SHARES_PER_CONTRACT
+        prints[symbol] = ((size, price),)
         net += ratio * price
-        _print(venue, order, match, Traded, symbol, quantity * abs(ratio), price)
+        _print(venue, order, match, kind, symbol, size, price)
     for party in order, other:
         _fill(venue, party, match, quantity, net, prints)
     if order.spelling.is_complex:
         _print(venue, order, match, ComplexTraded, order.market, quantity, net)
 
 
-def _take_legs(venue, order, step):
+def _take_legging_order(venue, order, step):
+    """The complex order takes its legs: the incoming order in one, and the book in the other."""
+    shares = {order: step.quantity} | step.shares
+    del shares[step.legging]
+    prices = {o.market: step.price if o is order else o.price for o in shares}
+    net = sum(ratio * prices[symbol] for symbol, ratio in step.legging.market)
+    _take_legs(venue, step.legging, step._replace(price=net, shares=shares), prices)
+
+
+def _take_legs(venue, order, step, prices=None):
+    """Each leg trades at its resting orders' prices, unless `prices` gives them by symbol."""
     match = (venue.next_match_id(), "legs", False)
     sizes = {symbol: Counter() for symbol, _ in order.market}
     for other, quantity in step.shares.items():
-        sizes[other.market][other.price] += quantity
-        _fill(venue, other, match, quantity, other.price)
-        _print(venue, order, match, Traded, other.market, quantity, other.price)
+        price = prices[other.market] if prices else other.price
+        sizes[other.market][price] += quantity
+        _fill(venue, other, match, quantity, price)
+        _print(venue, order, match, Traded, other.market, quantity, price)
     prints = {s: tuple((n, price) for price, n in each.items()) for s, each in sizes.items()}
     venue.reached["deep slice"] += any(len(each) > 1 for each in prints.values())
     _fill(venue, order, match, step.quantity, step.price, prints)
@@ -105,8 +110,9 @@ def _fill(venue, order, match, quantity, price, prints=None):
     for name, participant in venue.participants.items():
         if order.owner in participant.copies:
             venue.tell(name, Copied, order.owner, venue.reports[order.owner][-1])
-    if order.origin == "quote":
-        count_fill(venue, order, quantity)
+    if order.origin == "quote" or (order.origin, source) == ("crowd", "complex"):
+        contracts = sum(abs(ratio) for symbol, ratio in spelling.legs if symbol != spelling.stock)
+        count_fill(venue, order, quantity * contracts)
 
 
 def _print(venue, order, match, kind, market, quantity, price):

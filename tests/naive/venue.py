@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 
-from naive.books import Spelling
-from spreadbook.protocol.feed import StrategyDefined
+from naive.books import SIDE, Spelling
+from spreadbook.protocol.feed import AuctionEnded, StrategyDefined
 from spreadbook.protocol.reasons import Refusal
-from spreadbook.protocol.reports import Cancelled, FloorChanged
+from spreadbook.protocol.reports import Cancelled, FloorChanged, Pulled
 from spreadbook.protocol.settings import Participant
 from spreadbook.protocol.strategy import canonical_form
 
@@ -28,9 +28,10 @@ class Venue:
         self.quote_fills = defaultdict(list)
         self.tripped = []
         self.to_pull = []
-        self.classes = {}
+        self.classes = {}  # each name's `Listing`
         self.series = {}  # each symbol's class
         self.defined = {}  # each published strategy's class
+        self.named = []  # every use of a market, in order, while the market stays listed
         self.resting = []
         self.floor = []
         self.requests = []
@@ -41,6 +42,27 @@ class Venue:
         self.reports = defaultdict(list)
         self.feed = defaultdict(list)
         self.reached = Counter()  # rules that were used but that no report names
+
+    @property
+    def auctions(self):
+        return [auction for listing in self.classes.values() for auction in listing.auctions]
+
+    @property
+    def in_auction(self):
+        return [auction.order for auction in self.auctions]
+
+    @property
+    def timers(self):
+        """In the order in which they fire."""
+        timers = self.requests + self.crosses + self.auctions
+        return sorted(timers, key=lambda each: (each.due, each.set_at))
+
+    def open_order(self, owner, order_id):
+        facilitated = [r.facilitation.order for r in self.requests if r.facilitation]
+        for order in self.resting + self.floor + self.in_auction + facilitated:
+            if (order.owner, order.origin, order.id) == (owner, "order", order_id) and order.open:
+                return order
+        raise Refusal("unknown_order", "")
 
     def next_ref(self):
         self.last_ref += 1
@@ -83,7 +105,9 @@ class Venue:
     def spell(self, instrument):
         if isinstance(instrument, str):
             return Spelling(instrument, instrument, 1, "", self.classes[self.class_of(instrument)])
-        form = canonical_form(instrument, self.class_of)
+        form = canonical_form(
+            instrument, self.class_of, lambda name: self.classes[name].settings.rules == "modern"
+        )
         return Spelling(form.legs, instrument, form.flip, form.name, self.classes[form.underlying])
 
     def define(self, spelling):
@@ -95,6 +119,17 @@ class Venue:
     def remove(self, order):
         self.resting = [o for o in self.resting if o is not order]
         self.floor = [o for o in self.floor if o is not order]
+        for auction in order.spelling.auctions:
+            if auction.order is order:
+                order.spelling.listing.auctions.remove(auction)
+                self.publish(order.spelling, AuctionEnded(auction.ref))
+
+    def cancel_side(self, order, cause):
+        """Cancels an order, or one side of a quote and tells its maker."""
+        self.cancel(order, cause)
+        if order.origin == "quote":
+            terms = cause, SIDE[order.sign], order.market
+            self.tell(order.owner, Pulled, order.spelling.settings.name, *terms)
 
     def cancel(self, order, cause, number=0):
         if order.origin != "quote":

@@ -28,6 +28,7 @@ VALUES = {
     "260821C00030000": 8_000,
     "260821P00030000": 3_000,
 }
+STOCK_VALUE = 320_000
 SHAPES = (  # ratios, by position in VALUES
     {0: 1, 1: -1},
     {1: 1, 2: -1},

@@ -2,15 +2,19 @@
 
 import os
 from collections import Counter
+from typing import get_args
 
 import pytest
 
 from naive import checks, comparisons, faults
 from naive.duel import Duel
+from naive.modern.flows import FEATURES
+from spreadbook.protocol.reasons import WhyNot
 
 COUNTED_SEEDS = 60
 SEEDS = int(os.environ.get("SPREADBOOK_SEEDS", COUNTED_SEEDS + 16))
 LENGTH = 250
+MODERN_SEEDS = int(os.environ.get("SPREADBOOK_SEEDS", 1))
 
 FILLS = (
     *("order book", "quote book", "contra book", "order legs", "quote legs"),
@@ -68,6 +72,16 @@ MUST_REACH = (
     *("outside_market", "customer_priority", "no_leg_prices"),
 )
 
+MUST_REACH_TODAY = (
+    *("order away_market", "quote away_market", "SetAway bad_price", "SetAway bad_tick"),
+    *("ComplexFilled crowd complex", "response held to the book", "auction matched"),
+    *("auction ended by a taker", "auction ended by a resting order", "auction abandoned"),
+    *("opened book", "opened complex", "cancelled at the opening", "tripped at the opening"),
+    *("not_open", "restored in an auction", "restored in a queue"),
+    *("legging order met by order", "StockTraded", "AskWhy unknown_order"),
+    *(f"why {reason}" for reason in get_args(WhyNot)),
+)
+
 FAULTS = [
     (checks.legs_sum_to_the_net, faults.round_a_leg),
     (checks.legs_sum_to_the_net, faults.misprint_a_leg),
@@ -93,6 +107,7 @@ FAULTS = [
     (comparisons.same_reports, faults.reverse_the_fills),
     (comparisons.same_feed, faults.misprint_a_leg),
     (comparisons.same_books, faults.reverse_the_queues),
+    (comparisons.same_display, faults.invent_a_legging_order),
 ]
 
 
@@ -116,6 +131,19 @@ def test_the_engines_agree_on_flows_that_reach_every_rule():
 @pytest.mark.parametrize("seed", range(COUNTED_SEEDS, SEEDS))
 def test_the_engines_agree_on_a_further_flow(seed):
     assert play(seed)["Accepted"] > 0
+
+
+@pytest.mark.slow
+def test_the_engines_agree_on_flows_that_reach_all_of_todays_rules():
+    flows = (Duel(seed, features=FEATURES).play(LENGTH) for seed in range(1_000, 1_020))
+    reached = sum(flows, Counter())
+    assert [kind for kind in MUST_REACH_TODAY if not reached[kind]] == []
+
+
+@pytest.mark.parametrize("seed", range(MODERN_SEEDS))
+@pytest.mark.parametrize("features", [*zip(FEATURES), FEATURES], ids="+".join)
+def test_the_engines_agree_on_todays_rules_alone_and_together(features, seed):
+    assert Duel(seed, features=features).play(LENGTH)["Accepted"] > 0
 
 
 @pytest.mark.parametrize(("check", "fault"), FAULTS, ids=lambda each: each.__name__)
