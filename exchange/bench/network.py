@@ -123,7 +123,7 @@ def flood(server: Child, flow: Flow, data: bytes, subscribers: int) -> Run:
             tails[connection] = (tails[connection] + received[-40:])[-40:]
             heard += [received] if connection is feeds[0] else []
             if len(endings) == 1 and endings[trader] in tails[trader]:
-                last_mark = encode(Mark("XYZ", int(server.ask("events")), 0))[:-1]
+                last_mark = _start_of_mark(int(server.ask("events")))
                 endings |= dict.fromkeys(feeds, last_mark)
             if len(endings) > 1 and all(ending in tails[each] for each, ending in endings.items()):
                 break
@@ -132,6 +132,12 @@ def flood(server: Child, flow: Flow, data: bytes, subscribers: int) -> Run:
     traded = sum(event.quantity for event in events if type(event) is Traded)
     require_equal("the engine and the server", flow.volume, traded)
     return Run(seconds / len(flow.steps), cpu / len(flow.steps))
+
+
+def _start_of_mark(events: int) -> bytes:
+    """A mark's bytes as far as its count, since its time cannot be known."""
+    unknown = 0x7E57_7E57_7E57_7E57
+    return encode(Mark("XYZ", events, unknown)).partition(encode(unknown))[0]
 
 
 def _ready(
