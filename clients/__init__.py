@@ -13,6 +13,7 @@ from spreadbook.clients.api.blocking import (
 )
 from spreadbook.clients.api.floor import FloorOrder, Request
 from spreadbook.clients.api.orders import Cancellation, Fill, LegFill, Order, QuotesPulled
+from spreadbook.clients.api.positions import Adjustment, Position
 from spreadbook.clients.api.shards import ShardedSubscriber, ShardedTrader
 from spreadbook.clients.api.subscriber import Subscriber
 from spreadbook.clients.api.trader import Trader
@@ -30,6 +31,7 @@ from spreadbook.clients.connection.errors import ConnectionFailed, LoginRefused,
 from spreadbook.protocol.reasons import Refusal
 
 __all__ = [
+    "Adjustment",
     "Auction",
     "BidOffer",
     "BlockingOrder",
@@ -47,6 +49,7 @@ __all__ = [
     "MarketRequest",
     "Order",
     "OrderEnded",
+    "Position",
     "PriceLevel",
     "QuotesPulled",
     "Refusal",

@@ -57,11 +57,13 @@ class Server:
         journal: Journal,
         clock: Clock | None = None,
         take_snapshot: TakeSnapshot | None = None,
+        wall_clock: Clock | None = None,
     ) -> None:
+        """`clock` stamps commands. If it is a virtual one, give a real `wall_clock` for FIX."""
         self.config = config
         self.journal = journal
         self.clock = clock or SteadyClock(time.time_ns)
-        self.wall_clock = clock or time.time_ns
+        self.wall_clock = wall_clock or clock or time.time_ns
         self._take_snapshot = take_snapshot or partial(
             snapshot_in_helper, config.folder, config.nats
         )

@@ -6,6 +6,7 @@ must not trade with part of its instructions ignored, and nothing can nest deepe
 
 from msgspec import Struct
 
+from .reports import Adjustment
 from .settings import ClassSettings, Participant
 from .terms import Capacity, Instrument, Side, Stp, TimeInForce
 
@@ -211,6 +212,18 @@ class Revise(Numbered, tag=35):
     revision: int
 
 
+class Adjust(Numbered, tag=36):
+    participant: str
+    adjustment: Adjustment
+
+
+class RejectNext(Numbered, tag=37):
+    """The participant's next order, cancel, replace, cross or quote is refused for this reason."""
+
+    participant: str
+    reason: str
+
+
 TradingCommand = NewOrder | Cancel | Replace | Quote | Ping | SetAway | AskWhy
 RiskCommand = MassCancel | Protect | ResetProtection | Kill
 FloorCommand = Cross | RequestMarket | Respond | Facilitate | Join | Work | Release
@@ -227,5 +240,7 @@ OperatorCommand = (
     | OpenClass
 )
 # The server's own.
-SystemCommand = SetParticipant | NameSession | Tick | Disconnect | NoteSnapshot | Revise
+SystemCommand = (
+    SetParticipant | NameSession | Tick | Disconnect | NoteSnapshot | Revise | Adjust | RejectNext
+)
 Command = TradingCommand | RiskCommand | FloorCommand | OperatorCommand | SystemCommand

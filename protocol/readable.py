@@ -42,6 +42,8 @@ def _value(name: str, value: Any) -> Any:
         return format_instrument(value)
     if name in ("fill", "event"):
         return readable(value)
+    if name == "changes":
+        return [[symbol, quantity, format_price(price)] for symbol, quantity, price in value]
     if name == "collar" and value:
         return [format_price(value[0]), value[1]]
     if isinstance(value, Struct):

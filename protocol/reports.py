@@ -54,8 +54,21 @@ class Cancelled(Answer, tag=43):
     origin: Origin
 
 
+class Adjustment(Struct, array_like=True, forbid_unknown_fields=True, gc=False):
+    """Positions have changed without a fill. Each change counts as a trade at its price."""
+
+    cause: str  # "expiry", "exercise" or "stock"
+    changes: tuple[tuple[str, int, int], ...]  # symbol or class, signed quantity, and price
+    reference: str = ""
+
+
 class Done(Answer, tag=44):
-    """The answer to a command that has nothing more to say. It follows the command's effects."""
+    """The answer to a command that has nothing more to say. It follows the command's effects.
+
+    With number 0 it carries an adjustment, in a form that the first release's clients pass over.
+    """
+
+    adjustment: Adjustment | None = None
 
 
 class Requested(Answer, tag=45):

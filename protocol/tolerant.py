@@ -68,6 +68,8 @@ def _field(value: Any, kind: Any) -> Any:
     choices = get_args(kind)
     if get_origin(kind) is Literal and kind != Side and isinstance(value, str):
         return value
+    if choices[1:] == (type(None),) and value is not None and _is_struct(choices[0]):
+        return _field(value, choices[0])
     if _is_struct(kind) and isinstance(value, list):
         return _struct(value, kind)
     if choices and all(map(_is_struct, choices)) and get_origin(kind) is not list:

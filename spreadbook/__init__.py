@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Adjustment",
     "Auction",
     "BidOffer",
     "BlockingOrder",
@@ -24,6 +25,7 @@ __all__ = [
     "MarketRequest",
     "Order",
     "OrderEnded",
+    "Position",
     "PriceLevel",
     "QuotesPulled",
     "Refusal",
@@ -39,6 +41,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .clients import (
+        Adjustment,
         Auction,
         BidOffer,
         BlockingOrder,
@@ -56,6 +59,7 @@ if TYPE_CHECKING:
         MarketRequest,
         Order,
         OrderEnded,
+        Position,
         PriceLevel,
         QuotesPulled,
         Refusal,

@@ -5,6 +5,7 @@ Each runs the asyncio client on a thread of its own, which keeps the session ali
 
 import ssl
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
+from decimal import Decimal
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, overload
@@ -162,6 +163,13 @@ class BlockingTrader(_Connected[Trader]):
     respond = _blocking(Trader.respond)
     join = _blocking(Trader.join)
     sync = _blocking(Trader.sync)
+    positions = _blocking(Trader.positions)
+
+    @property
+    def cash(self) -> Decimal:
+        """Dollars received less dollars paid, at 100 shares a contract."""
+        self._runner.check_process()
+        return self._inner.cash
 
     @property
     def orders(self) -> dict[int, BlockingOrder]:

@@ -9,9 +9,10 @@ from spreadbook.protocol.reasons import Refusal
 
 from .floor import FloorOrder, Request
 from .orders import Cancellation, Fill, Order, Owner, QuotesPulled
+from .positions import Adjustment, Positions
 from .streams import Broadcast
 
-Update = Fill | Cancellation | FloorOrder | QuotesPulled
+Update = Fill | Cancellation | FloorOrder | QuotesPulled | Adjustment
 
 
 class Ledger:
@@ -19,6 +20,7 @@ class Ledger:
         self.orders: dict[int, Order] = {}
         self.floor_orders: dict[int, FloorOrder] = {}
         self.requests: WeakValueDictionary[int, Request] = WeakValueDictionary()
+        self.positions = Positions()
         self.fills: Broadcast[Fill] = Broadcast()
         self.updates: Broadcast[Update] = Broadcast()
         self.placed: dict[int, Order | None] = {}  # by the number of a command being awaited
@@ -38,6 +40,7 @@ class Ledger:
                 if report.number in self.placed:
                     self.placed[report.number] = order
             case reports.Filled() | reports.ComplexFilled():
+                self.positions.receive(report)
                 fill = Fill.of(report)
                 self.fills.send(fill)
                 self._happened(fill)
@@ -54,6 +57,9 @@ class Ledger:
                 self.updates.send(fill)
             case reports.Pulled(_, underlying, cause, side, symbol):
                 self.updates.send(QuotesPulled(underlying, cause, side, symbol))
+            case reports.Done() if report.adjustment is not None:
+                self.positions.receive(report)
+                self.updates.send(Adjustment.of(report.time, report.adjustment))
             case _:
                 self._receive_from_floor(report)
 

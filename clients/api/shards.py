@@ -3,9 +3,11 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import AsyncExitStack
+from decimal import Decimal
 from typing import Generic, Self, TypeVar, Unpack
 
 from spreadbook.protocol.notation import Written, parse_instrument
+from spreadbook.protocol.prices import to_decimal
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Capacity, Side
@@ -21,6 +23,7 @@ from .arguments import (
 from .auctions import Auction
 from .floor import Request
 from .orders import Fill, Order, Price
+from .positions import Position
 from .streams import Stream
 from .subscriber import Subscriber
 from .trader import BuysAndSells, OrderOptions, Trader, Update
@@ -60,6 +63,15 @@ class ShardedTrader(_Sharded[Trader], BuysAndSells):
     def __init__(self, shards: Sequence[Trader]) -> None:
         super().__init__(shards)
         self._found: dict[str, Trader] = {}  # by root, once a shard has taken a command in it
+
+    @property
+    def cash(self) -> Decimal:
+        """The sum of every shard's."""
+        return to_decimal(sum(shard._ledger.positions.received for shard in self.shards))
+
+    def positions(self) -> dict[str, Position]:
+        """Those on every shard."""
+        return {symbol: held for shard in self.shards for symbol, held in shard.positions().items()}
 
     def shard(self, underlying: str) -> Trader:
         """The trader of a class, for the calls that name one."""

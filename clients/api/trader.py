@@ -3,6 +3,7 @@
 import ssl
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Self, TypedDict, Unpack
 
@@ -29,6 +30,7 @@ from .auctions import Auction
 from .floor import FloorOrder, Request
 from .ledger import Ledger, Update
 from .orders import Fill, Order, Price
+from .positions import Position
 from .why import Why
 
 __all__ = ["BuysAndSells", "OrderOptions", "SizeAndPrice", "Trader", "Update"]
@@ -118,6 +120,15 @@ class Trader(BuysAndSells):
     def connected(self) -> bool:
         """Whether it is logged in just now. While it is not, calls wait."""
         return self._session.connected
+
+    @property
+    def cash(self) -> Decimal:
+        """Dollars received less dollars paid, at 100 shares a contract."""
+        return self._ledger.positions.cash
+
+    def positions(self) -> dict[str, Position]:
+        """By symbol, or for shares by class. Earlier sessions count only with `replay`."""
+        return self._ledger.positions.by_symbol()
 
     async def order(
         self,

@@ -4,7 +4,7 @@ from heapq import nsmallest
 from itertools import islice
 
 from spreadbook.protocol import reports
-from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, is_stock
+from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.terms import Instrument
 from spreadbook.protocol.trades import leg_prints
 
@@ -23,7 +23,8 @@ _ENDINGS = {
 
 def account_tables(blotter: Blotter, books: Books) -> Tables:
     orders = [*islice(reversed(blotter.open.values()), MOST_ROWS), *blotter.finished]
-    symbols = nsmallest(MOST_ROWS, blotter.held, key=lambda each: (not blotter.held[each], each))
+    held = blotter.held
+    symbols = nsmallest(MOST_ROWS, held, key=lambda each: (not held[each], each))
     return {
         "orders": {str(order.accepted.order_id): _order(order, books) for order in orders},
         "fills": {str(serial): _fill(serial, fill) for serial, fill in blotter.fills},
@@ -77,15 +78,13 @@ def _instrument(fill: reports.Fill) -> Instrument:
 
 
 def _position(blotter: Blotter, books: Books, symbol: str) -> Row:
-    held, paid = blotter.held[symbol], blotter.paid[symbol]
-    if is_stock(symbol):
-        mark, shares = stock_middle(books, symbol), 1
-    else:
-        mark, shares = middle(books.by_symbol.get(symbol)), SHARES_PER_CONTRACT
-    profit = None if held and mark is None else held * (mark or 0) - paid
+    holding = blotter.positions.holdings[symbol]
+    held = holding.quantity
+    mark = stock_middle(books, symbol) if is_stock(symbol) else middle(books.by_symbol.get(symbol))
+    profit = None if held and mark is None else holding.profit(mark or 0)
     return described(symbol) | {
         "rank": [not held, symbol],
         "held": held,
-        "paid": price_text(paid * shares),
-        "profit": price_text(profit and profit * shares),
+        "paid": price_text(holding.paid),
+        "profit": price_text(profit),
     }

@@ -1,11 +1,11 @@
 """One participant's orders, fills and positions, rebuilt from its reports. No I/O."""
 
-from collections import Counter, deque
+from collections import deque
 from dataclasses import dataclass
 
 from spreadbook.protocol import reports
-from spreadbook.protocol.trades import leg_prints
 
+from ..api.positions import Positions
 from .tables import MOST_ROWS
 
 _FINISHED_KEPT = 50
@@ -33,11 +33,16 @@ class Blotter:
         self.finished: deque[OwnOrder] = deque(maxlen=_FINISHED_KEPT)
         self.fills: deque[tuple[int, reports.Fill]] = deque(maxlen=MOST_ROWS)  # with a serial
         self.fill_count = 0
-        self.held: Counter[str] = Counter()  # contracts, or shares
-        self.paid: Counter[str] = Counter()  # that times price, less what sales brought in
+        self.positions = Positions()
+
+    @property
+    def held(self) -> dict[str, int]:
+        """Contracts, or shares, by symbol."""
+        return {symbol: each.quantity for symbol, each in self.positions.holdings.items()}
 
     def apply(self, report: reports.Report) -> None:
         self.version += 1
+        self.positions.receive(report)
         match report:
             case reports.Accepted(ref=ref, quantity=size, price=price, floor=floor):
                 self.open[report.order_id] = OwnOrder(report, ref, size, price, size, floor)
@@ -53,10 +58,6 @@ class Blotter:
     def _filled(self, fill: reports.Fill) -> None:
         self.fill_count += 1
         self.fills.append((self.fill_count, fill))
-        for symbol, side, contracts, price in leg_prints(fill):
-            bought = contracts if side == "buy" else -contracts
-            self.held[symbol] += bought
-            self.paid[symbol] += bought * price
         if fill.origin == "order" and (order := self.open.get(fill.order_id)):
             order.filled += fill.quantity
             order.open = fill.open

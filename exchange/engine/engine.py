@@ -12,7 +12,7 @@ from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.reports import Done, Rejected
 
 from .entry import away, orders, quotes, why
-from .operating import close, configure, controls, participants, phases, status
+from .operating import close, configure, controls, participants, phases, sandbox, status
 from .procedures import cross, facilitation, floor, requests, timers
 from .resting.derived import publish_derived
 from .resting.settling import settle
@@ -66,6 +66,8 @@ _FOR_THE_SERVER: Final[dict[type, Handler]] = {
     commands.Tick: timers.fire_due,
     commands.Disconnect: controls.disconnect,
     commands.NoteSnapshot: status.tell_of_snapshot,
+    commands.Adjust: sandbox.adjust,
+    commands.RejectNext: sandbox.reject_next,
 }
 
 
@@ -89,6 +91,8 @@ class Engine:
         core = self.core
         core.tape.time = time
         try:
+            if account.forced_rejects:
+                sandbox.force_reject(account, command)
             if order is not None:
                 orders.new_order(core, account, order)
             elif type(command) is CANCEL:

@@ -29,6 +29,7 @@ class Connection(Protocol):
     def drop(self, cause: str) -> None: ...
     def close(self) -> None: ...
     def abort(self) -> None: ...
+    async def catch_up(self) -> None: ...
 
 
 class Connections:
@@ -65,6 +66,11 @@ class Connections:
         if not trades and sum(x.user == user and x is not trading for x in logged_in) >= share:
             return f"one participant may have at most {share} feed connections"
         return ""
+
+    async def catch_up(self, user: str) -> None:
+        """A new login must not overtake what the participant's last connection has sent."""
+        if (current := self._trading.get(user)) is not None:
+            await current.catch_up()
 
     def start_trading(self, connection: Connection) -> None:
         """A participant has one connection. The newer wins, as the older is often half dead."""

@@ -148,7 +148,7 @@ class FixLink(Link):
             # Ignored tags never reach the journal, so its meaning does not depend on the config.
             fields, now = without(fields, self._config.ignore_tags), self._sequencer.wall_clock()
             if self._session is not None:
-                self._session.receive(fields, now)
+                self._session.receive(fields, now - int(self.lateness * SECOND))
             else:
                 logon = read_logon(fields, self._config.comp_id, now)
                 self.hold()
@@ -168,6 +168,7 @@ class FixLink(Link):
         user, receivers = self._participant_of(logon), self.services.connections.receivers
         if not await self.services.logins.check(self.peer, user, logon.message[Tag.Password]):
             return self._turn_away(logon, user)
+        await self.wait_for_earlier_input(user)
         holder = receivers.get(PREFIX + user)
         if isinstance(holder, FixLink) and logon.fault is None:
             await holder._end_if_dead()
@@ -221,6 +222,7 @@ class FixLink(Link):
         elif self._session.log_on(logon.message, next_to_send, numbers.may_start_again(now)):
             log.info("FIX logon", user=user, peer=self.peer, expected=self._state.expected)
             self.services.connections.start_trading(self)
+            self.delay_input_in_hand()
         self.release()
 
     def _sending_time(self, made_at: int) -> int:

@@ -48,6 +48,12 @@ class Gateway(Services):
     def address(self, listener: Listener) -> str:
         return self._listeners[listener].address
 
+    def disconnect(self, user: str) -> None:
+        """Abort a participant's connections, as a network fault would. Delayed input is lost."""
+        for link in list(self.connections.open):
+            if link.user and link.user == user:
+                link.abort()
+
     def stop_reading(self) -> None:
         for listening in self._listeners.values():
             listening.close()

@@ -12,12 +12,14 @@ from typing import Any, ClassVar, Final, cast
 from ..journal.records import Stream
 from ..process.log import log
 from .connections import SPARE_SECONDS
+from .delays import DelayedInput
 from .handshakes import arrivals
 from .services import Services
 
 TURN_BYTES: Final = 16 << 10
 CHECK_SECONDS: Final = 0.25  # between calls of each connection's `check`
 LINGER_SECONDS: Final = 2.0  # for the last words of a closing connection to be read
+_MOST_DELAYED_BYTES: Final = 16 << 20
 
 
 class Link(asyncio.Protocol):
@@ -34,6 +36,10 @@ class Link(asyncio.Protocol):
         self.closed = False
         self.arrival = next(arrivals)
         self.opened_at = self.heard_at = self.spoke_at = self.loop.time()
+        self.lateness = 0.0  # seconds by which the input in hand was delayed
+        self._delayed = DelayedInput(self._arrive)
+        self._is_early = False  # the input in hand came with the login, and is not due yet
+        self._is_queued = False  # its login waits for an earlier connection's delayed input
         self._holds = 0  # reasons not to read just now
         self._allowance = float(self.limits.messages_per_second)
         self._allowance_at = self.opened_at
@@ -81,25 +87,63 @@ class Link(asyncio.Protocol):
         self.services.connections.add(self)
 
     def data_received(self, data: bytes) -> None:
+        if self._delayed.pieces or (self.user in self.services.delays and self.TRADES):
+            self._delay(data)
+        else:
+            self._arrive(data, 0.0)
+
+    def delay_input_in_hand(self) -> None:
+        """What came right behind a login was read before its sender was known."""
+        if self.user in self.services.delays and self.has_input():
+            self._is_early = True
+            self._delay(b"")
+
+    async def catch_up(self) -> None:
+        """Wait until the delayed input that has come so far has been handled."""
+        if self._delayed.pieces:
+            await self._delayed.wait()
+            while not self.closed and self.has_input():
+                await asyncio.sleep(0.002)
+
+    async def wait_for_earlier_input(self, user: str) -> None:
+        self._is_queued = True
+        await self.services.connections.catch_up(user)
+        self._is_queued = False
+
+    def _delay(self, data: bytes) -> None:
+        if self.closed:
+            return
+        seconds = self.services.delays.get(self.user, 0.0)
+        self._delayed.add(data, seconds)
+        if self._delayed.size > _MOST_DELAYED_BYTES:
+            self.hold()
+            self.spawn(self._release_when_due())
+
+    async def _release_when_due(self) -> None:
+        await self._delayed.wait()
+        self.release()
+
+    def _arrive(self, data: bytes, lateness: float) -> None:
         if not self.closed:
-            self.heard_at = self.loop.time()
+            self.heard_at, self.lateness, self._is_early = self.loop.time(), lateness, False
             self.feed(data)
             self._turn()
 
     def hold(self) -> None:
         self._holds += 1
-        if self._holds == 1 and not self.closed:
+        if self._holds == 1 and not self.closed and not self.transport.is_closing():
             self.transport.pause_reading()
 
     def release(self) -> None:
         self._holds -= 1
         if self._holds == 0 and not self.closed:
             self.heard_at = self.loop.time()  # the silence was ours
-            self.transport.resume_reading()
+            if not self.transport.is_closing():
+                self.transport.resume_reading()
             self._turn()
 
     def _turn(self) -> None:
-        if self._holds or self.closed:
+        if self._holds or self.closed or self._is_early:
             return
         sequencer = self.services.sequencer
         if not sequencer.has_room:
@@ -174,9 +218,11 @@ class Link(asyncio.Protocol):
         if self.user and self.refusal:
             self.drop(self.refusal)
         elif self.user:
-            if self._holds:
+            if self._holds or self._delayed.pieces:
                 self.heard_at = now
             self.keep_alive(now)
+        elif self._is_queued:
+            self.opened_at = now
         elif now - self.opened_at > self.limits.login_seconds:
             self.drop(f"no login within {self.limits.login_seconds:g} seconds")
         elif now - self.opened_at > SPARE_SECONDS and self._idles_in_a_spare_place():
@@ -200,15 +246,25 @@ class Link(asyncio.Protocol):
         self.loop.call_later(LINGER_SECONDS, self.transport.abort)
 
     def abort(self) -> None:
+        self._end()
         self.transport.abort()
 
     def connection_lost(self, error: Exception | None) -> None:
+        if self._delayed.pieces:  # what it sent before it left still takes effect
+            last_words = self.loop.create_task(self.catch_up())
+            last_words.add_done_callback(self._forget)
+            self._tasks.add(last_words)
+        else:
+            self._forget()
+
+    def _forget(self, _: object = None) -> None:
         self._end()
         self.services.connections.open.discard(self)
 
     def _end(self) -> None:
         if not self.closed:
             self.closed = True
+            self._delayed.discard()
             for task in self._tasks:
                 task.cancel()
             self.leave()

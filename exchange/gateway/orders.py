@@ -16,6 +16,7 @@ class OrderLink(SoupLink):
 
     def logged_in(self, login: Login) -> None:
         self.services.connections.start_trading(self)
+        self.delay_input_in_hand()
         self.hold()
         self.spawn(self._start(login.sequence))
 

@@ -20,6 +20,7 @@ class Services:
         self.connections = Connections(sequencer, limit)
         self.roster = Roster(config, sequencer, self.connections)
         self.logins = Logins(self.roster)
+        self.delays: dict[str, float] = {}  # seconds by which a participant's input is held back
         self.why_closed: Callable[[bool], str] = lambda trades: ""  # to order entry, or to the feed
 
     @property

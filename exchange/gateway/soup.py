@@ -74,6 +74,8 @@ class SoupLink(Link):
     async def _log_in(self, login: Login) -> None:
         port = "orders" if self.TRADES else "feed"
         user = await self.services.logins.check_any_case(self.peer, port, login)
+        if self.TRADES:
+            await self.wait_for_earlier_input(user)
         if not user:
             self.close(packet(framing.LOGIN_REJECTED, NOT_AUTHORISED))
         elif cause := self.refusal or self._why_no_room(user):

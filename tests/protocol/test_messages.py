@@ -14,6 +14,7 @@ from spreadbook.protocol.settings import BasicSettings, ClassSettings, Participa
 from support.servers import PROJECT
 
 LEGS = (("A", 1), ("B", -2))
+EXPIRY = reports.Adjustment("expiry", (("A", -1, 2),), "r")
 SETTINGS = ClassSettings(
     "XYZ", "pcx-2005", (100, 500), 100, "mm", 1, 2, 3, ("box",), 4, (5, 6), 7, 8, 9
 )
@@ -139,6 +140,9 @@ GOLDEN = [
     ),
     (feed.WithStock(feed.OrderChanged(1, 2)), "926b93510102"),
     (commands.Revise(0, 1), "93230001"),
+    (commands.Adjust(0, "ann", EXPIRY), "942400a3616e6e93a66578706972799193a141ff02a172"),
+    (commands.RejectNext(0, "ann", "why"), "942500a3616e6ea3776879"),
+    (reports.Done(1, 0, EXPIRY), "942c010093a66578706972799193a141ff02a172"),
     (
         reports.Pulled(1, "XYZ", "self_trade", "buy", "A"),
         "963801a358595aaa73656c665f7472616465a3627579a141",

@@ -105,6 +105,7 @@ def _save_account(account: Account) -> SavedAccount:
             SavedGuard(each.option_class.name, each.own_limits, each.tripped, list(each.fills))
             for each in account.guards.values()
         ],
+        list(account.forced_rejects),
     )
 
 
@@ -113,6 +114,7 @@ def _restore_account(core: Core, saved: SavedAccount, resting: list[Order]) -> N
     account.last_number, account.last_order_id = saved.last_number, saved.last_order_id
     account.new_strategies = saved.new_strategies
     account.set_blocked(saved.blocked)
+    account.forced_rejects = list(saved.forced_rejects)
     for saved_guard in saved.guards:
         guard = account.guard(core.listings.classes[saved_guard.underlying])
         guard.own_limits, guard.tripped = saved_guard.own_limits, saved_guard.tripped

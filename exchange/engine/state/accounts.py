@@ -31,6 +31,7 @@ class Account:
         self.requests: dict[int, Procedure] = {}  # a broker's, by its own ids
         self.guards: dict[OptionClass, Guard] = {}
         self.blocked = False  # by the kill switch
+        self.forced_rejects: list[str] = []  # reasons to refuse its next commands with
         self.copiers: list[Account] = []  # the drop-copy logins that are sent its fills
         self.reports: list[Report] = []  # not yet drained
         self.configure(participant)

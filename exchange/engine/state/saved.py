@@ -42,6 +42,7 @@ class SavedAccount(Struct):
     quotes: list[tuple[SavedOrder, SavedOrder]]
     blocked: bool = False
     guards: list[SavedGuard] = []
+    forced_rejects: list[str] = []
 
 
 class SavedClass(Struct):
