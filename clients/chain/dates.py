@@ -13,12 +13,12 @@ from spreadbook.protocol.reasons import quoted
 from .faults import StopError
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_TIME_OF_DAY = re.compile(r"(?:(?<=\d)t|[ ,]+(?:at |@ )?)(\d\d?):(\d\d)(?::(\d\d))?(.*)")
+TIME_OF_DAY = re.compile(r"(?:(?<=\d)t|[ ,]+(?:at |@ )?)(\d\d?):(\d\d)(?::(\d\d))?(.*)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *")
 _ASIDE = re.compile(r" *\(.*")  # as in "07/17/26 (w)"
 _ALL_NUMBERS = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)[/.-] ?(\d\d|\d{4})")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")  # a spreadsheet's day number
-_EPOCH = re.compile(r"\d{10}(\d{3}){0,3}(\.\d+)?")  # seconds since 1970, or finer units
+EPOCH = re.compile(r"\d{10}(\d{3}){0,3}(\.\d+)?")  # seconds since 1970, or finer units
 
 
 class Dates:
@@ -67,11 +67,11 @@ class Dates:
 
 def time_of_day(cell: str) -> float:
     """Seconds since midnight, or 0 for a bare date."""
-    if _EPOCH.fullmatch(cell):
+    if EPOCH.fullmatch(cell):
         return int(cell[:10]) % 86_400
     if _SERIAL.fullmatch(cell):
         return float(cell.replace(",", ".")) % 1 * 86_400
-    match = _TIME_OF_DAY.search(cell.lower())
+    match = TIME_OF_DAY.search(cell.lower())
     if match is None:
         return 0
     hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
@@ -81,7 +81,7 @@ def time_of_day(cell: str) -> float:
 
 
 def _day_only(cell: str) -> str:
-    return _WEEKDAY.sub("", _ASIDE.sub("", _TIME_OF_DAY.sub("", cell.lower().strip())))
+    return _WEEKDAY.sub("", _ASIDE.sub("", TIME_OF_DAY.sub("", cell.lower().strip())))
 
 
 def _year_may_lead(dates: list[re.Match[str]]) -> bool:
@@ -99,7 +99,7 @@ def _full_year(year: str) -> int:
 def _read_date(text: str) -> date:
     if _SERIAL.fullmatch(text):
         return date(1899, 12, 30) + timedelta(days=int(text[:5]))
-    if _EPOCH.fullmatch(text):
+    if EPOCH.fullmatch(text):
         return datetime.fromtimestamp(int(text[:10]), UTC).date()
     if re.fullmatch(r"\d{8}([.,]0+)?", text):
         return date.fromisoformat(text[:8])

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import datetime
 from math import gcd
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ class Chain:
     underlying: str = ""  # if the user or the file's title named it
     notes: list[str] = field(default_factory=list)  # on every row that was passed over
     tickers: dict[str, str] = field(default_factory=dict)  # by root, where the file gives both
+    quoted_at: datetime | None = None  # in New York's time, if the file tells it
 
     def classes(self) -> dict[str, list[Quoted]]:
         """Weekly and adjusted roots, such as SPXW and XYZ1, join their stem if it is here too."""

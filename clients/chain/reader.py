@@ -1,7 +1,7 @@
 """Reads a chain from a file. A row is listed, or noted as passed over, or an error: never lost."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from spreadbook.protocol.reasons import quoted
@@ -13,16 +13,27 @@ from .descriptions import read_symbol
 from .faults import excuse
 from .formats.files import read_sheets
 from .hints import Hints
+from .history import latest_time, snapshots
 from .model import Chain
 from .scale import in_dollars
-from .selection import listable, of_date, of_expiry, of_underlying, one_each, tickers_by_root
+from .selection import (
+    listable,
+    of_date,
+    of_day,
+    of_expiry,
+    of_underlying,
+    one_each,
+    tickers_by_root,
+)
 from .sheets import Row, Sheet
 from .tables.labels import is_header
 from .tables.table import Entry, Table
-from .tables.titles import root_in
+from .tables.titles import root_in, time_in
+from .times import daytime
 
-__all__ = ["Hints", "read_chain"]
+__all__ = ["Hints", "read_chain", "read_history"]
 
+_Split = Callable[[list[Entry], Dates, list[str]], list[list[Entry]]]
 _CBOE_TITLE = re.compile(rf"[$^]?({ROOT.pattern}) \(.+\)")  # SPX (S&P 500 INDEX),2750.79,-16.34
 _UNDATED = (
     "symbols from before 2010 give only the month, so each series was taken to expire on the "
@@ -32,9 +43,29 @@ _UNDATED = (
 
 def read_chain(path: Path, hints: Hints) -> Chain:
     """Raises ValueError with a sentence that names the place, the cause and the remedy."""
+    notes: list[str] = []
+    entries, dates, underlying = _read_file(path, hints, notes)
+    if hints.quote_date:
+        entries = of_date(entries, hints.quote_date, dates, notes)
+    return _chains(entries, dates, underlying, hints, notes, _all_as_one)[0]
+
+
+def read_history(path: Path, hints: Hints) -> list[Chain]:
+    """A chain for each quote time in the file, oldest first. The notes are on the first.
+
+    Raises ValueError as `read_chain` does.
+    """
+    notes: list[str] = []
+    entries, dates, underlying = _read_file(path, hints, notes)
+    if hints.quote_date:
+        entries = of_day(entries, hints.quote_date, dates, notes)
+    return _chains(entries, dates, underlying, hints, notes, snapshots)
+
+
+def _read_file(path: Path, hints: Hints, notes: list[str]) -> tuple[list[Entry], Dates, str]:
+    """The entries of the chosen underlying and expiry, and the underlying's name if it is known."""
     if hints.symbol and not ROOT.fullmatch(hints.symbol):
         raise ValueError(f"--symbol takes up to 6 letters and digits, not {quoted(hints.symbol)}")
-    notes: list[str] = []
     sheets = [sheet for sheet in read_sheets(path.read_bytes()) if sheet.rows]
     entries, dates = _read_entries(sheets, hints, notes)
     underlying = hints.symbol
@@ -45,11 +76,36 @@ def read_chain(path: Path, hints: Hints) -> Chain:
         entries = of_underlying(entries, hints.symbol, notes)
     if hints.expiry:
         entries = of_expiry(entries, hints.expiry, notes)
-    if hints.quote_date:
-        entries = of_date(entries, hints.quote_date, dates, notes)
+    return entries, dates, underlying
+
+
+def _chains(
+    entries: list[Entry],
+    dates: Dates,
+    underlying: str,
+    hints: Hints,
+    notes: list[str],
+    split: _Split,
+) -> list[Chain]:
     entries = listable(in_dollars(entries, hints.strikes_per_dollar, notes), notes)
     tickers = {} if underlying else tickers_by_root(entries, notes)
-    return Chain(one_each(entries, notes), underlying, list(dict.fromkeys(notes)), tickers)
+    hinted = daytime(hints.quote_date) if hints.quote_date else None
+    chains = [
+        Chain(
+            one_each(part, notes),
+            underlying,
+            [],
+            tickers,
+            latest_time(part, dates, notes) or hinted,
+        )
+        for part in split(entries, dates, notes)
+    ]
+    chains[0].notes = list(dict.fromkeys(notes))
+    return chains
+
+
+def _all_as_one(entries: list[Entry], _dates: Dates, _notes: list[str]) -> list[list[Entry]]:
+    return [entries]
 
 
 def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[list[Entry], Dates]:
@@ -62,8 +118,10 @@ def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[
         numbers = [cell for table in group for cell in table.cells("bid", "ask", "strike")]
         prices = Prices(numbers, hints.decimal_mark, sheet.separator == ",")
         titled = _titled_roots(sheet) if group else {}
+        found: list[Entry] = []
         for table in group:
-            entries += table.entries(prices, dates, titled[table.rows[0].place], notes, faults)
+            found += table.entries(prices, dates, titled[table.rows[0].place], notes, faults)
+        entries += _with_titled_times(found, sheet)
     excuse(faults, len(entries), notes)
     if not entries and any(is_header(sheet.rows[-1].cells) for sheet in sheets):
         raise ValueError("no options were found, since the header has no rows under it")
@@ -72,7 +130,7 @@ def _read_entries(sheets: list[Sheet], hints: Hints, notes: list[str]) -> tuple[
             "no options were found; it needs a column of option symbols, "
             "or columns headed type, strike and expiry"
         )
-    return entries, dates
+    return entries, Dates({*days, *(entry.stamp for entry in entries)}, hints.day_first)
 
 
 def _option_tables(sheet: Sheet, hints: Hints, notes: list[str]) -> Iterator[Table]:
@@ -107,6 +165,18 @@ def _titled_roots(sheet: Sheet) -> dict[str, str]:
         if not sheet.headed and sum(map(bool, row.cells)) <= 3:
             root = root_in(row.text()) or root
     return roots
+
+
+def _with_titled_times(entries: list[Entry], sheet: Sheet) -> list[Entry]:
+    """An entry with no time of its own takes the nearest title's above it, or else a footnote's."""
+    if sheet.headed or any(entry.stamp for entry in entries):
+        return entries
+    of_options = {entry.place for entry in entries}
+    said = {r.place: time_in(r.text()) for r in sheet.rows if r.place not in of_options}
+    stamps, stamp = {}, next(filter(None, said.values()), "")
+    for row in sheet.rows:
+        stamps[row.place] = stamp = said.get(row.place) or stamp
+    return [entry._replace(stamp=stamps[entry.place]) for entry in entries] if stamp else entries
 
 
 def _is_data(row: Row) -> bool:

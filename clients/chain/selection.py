@@ -9,8 +9,11 @@ from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.symbols import ROOT, Option
 
 from .dates import Dates, time_of_day
+from .history import timed
 from .model import STRIKE_LIMIT, Quoted, belongs
 from .tables.table import Entry
+
+UNTIMED = "the table has no column of quote dates"
 
 
 def of_underlying(entries: list[Entry], symbol: str, notes: list[str]) -> list[Entry]:
@@ -73,7 +76,7 @@ def of_expiry(entries: list[Entry], expiry: date, notes: list[str]) -> list[Entr
 def of_date(entries: list[Entry], day: date, dates: Dates, notes: list[str]) -> list[Entry]:
     """Each series' last quotes of that day."""
     if not any(entry.day for entry in entries):
-        raise ValueError("the table has no column of quote dates; leave out --date")
+        return of_day(entries, day, dates, notes)
     days = {cell: _day_of(entry, dates) for cell, entry in {e.day: e for e in entries}.items()}
     kept = [entry for entry in entries if days[entry.day] == day]
     if not kept:
@@ -83,6 +86,19 @@ def of_date(entries: list[Entry], day: date, dates: Dates, notes: list[str]) -> 
     last = {e.quote.option: times[e.day] for e in sorted(kept, key=lambda e: times[e.day])}
     latest = [entry for entry in kept if times[entry.day] == last[entry.quote.option]]
     return _noting(kept, latest, "from earlier in the day", notes)
+
+
+def of_day(entries: list[Entry], day: date, dates: Dates, notes: list[str]) -> list[Entry]:
+    """All the quotes of that day in New York. A file that tells no time is taken to be of it."""
+    if not any(entry.stamp for entry in entries):
+        notes.append(UNTIMED)
+        return entries
+    entries, times = timed(entries, dates, notes)
+    kept = [entry for entry in entries if times[entry.stamp].date() == day]
+    if not kept:
+        days = _some(time.date() for time in times.values())
+        raise ValueError(f"no row was quoted on {day}; give --date one of {days}")
+    return _noting(entries, kept, "of other dates", notes)
 
 
 def one_each(entries: list[Entry], notes: list[str]) -> list[Quoted]:

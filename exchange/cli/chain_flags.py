@@ -8,6 +8,7 @@ from pathlib import Path
 from spreadbook.clients.chain.cells import read_root
 from spreadbook.clients.chain.model import Chain
 from spreadbook.clients.chain.reader import Hints, read_chain
+from spreadbook.clients.chain.selection import UNTIMED
 from spreadbook.clients.pricing.values import generated_chain
 
 from ..process.errors import UserError
@@ -58,6 +59,8 @@ def chosen_chain(arguments: Namespace) -> Chain:
         ) from None
     except ValueError as error:
         raise UserError(f"{arguments.chain}: {error}") from None
+    if UNTIMED in chain.notes:  # The flag chooses among a file's dates.
+        raise UserError(f"{arguments.chain}: {UNTIMED}; leave out --date")
     for note in chain.notes:
         print(f"{arguments.chain}: {note}", file=sys.stderr)
     return chain

@@ -17,6 +17,7 @@ from ..hints import Hints
 from ..model import Quoted
 from ..sheets import Row, Sheet
 from .layout import Half, Layout
+from .stamps import Stamps
 from .titles import expiry_in, kind_in, root_in
 
 _ODD_ROOT = re.compile(r"\d[A-Z]{1,5}\d?")  # of a FLEX or adjusted contract
@@ -37,6 +38,7 @@ class Entry(NamedTuple):
     spot: int  # the underlying's price, or 0
     multiplier: str
     optionmetrics: bool  # The labels are those under which strikes are in thousandths.
+    stamp: str  # its quote time as a column or a title has it, if any does
 
     def changed(self, **parts: Any) -> "Entry":
         """The same quote for an option with other parts."""
@@ -62,6 +64,7 @@ class Table:
         except ValueError as error:
             raise ValueError(f"{self.place}: {error}") from None
         self._labels = {label.lower().split(".")[-1] for label in self._layout.header}
+        self.stamps = Stamps(self._layout.header, rows)
         self.holds_options = bool(self._layout.halves)
 
     def cells(self, *meanings: str) -> list[str]:
@@ -150,6 +153,7 @@ class Table:
             self._spot(half.cell(row, "spot")),
             re.sub(r"[.,]0+$", "", half.cell(row, "multiplier")),
             {"cp_flag", "strike_price"} <= self._labels,
+            self.stamps.of(row),
         )
 
     def _price(self, cell: str) -> int | None:

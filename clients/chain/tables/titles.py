@@ -26,6 +26,21 @@ _EXPIRIES = [
         rf"^{_DAY} +\(\d+(?: days?)?\)",  # 17 JUL 26 (49), with the days that are left
     )
 ]
+_CLOCK = r"(?:t|[ ,]+(?:at |@ )?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\b\.?)?"
+_ZONE = r"(?:z\b| ?[+-]\d\d:?\d\d| \(?(?:[ecmp][sd]?t|utc|gmt|bst|ces?t|ist)\b)?"
+_QUOTED = re.compile(
+    r"(?:^\W*(?:quote |data |snapshot |trade )?(?:date|time|timestamp)\b"
+    r"|\bas of|\bquoted(?: on| at)?"
+    r"|\bquotes? for \S+ on|^(?=[a-z]{3} \d\d? \d{4} @))"  # The last is Cboe's older title.
+    rf":? *(?:[a-z]{{3,6}}day,? )?({_DAY}(?:{_CLOCK}{_ZONE})?)",
+    re.IGNORECASE,
+)
+
+
+def time_in(title: str) -> str | None:
+    """The quote time in "Date: May 16, 2025 at 7:23 PM EDT" or "as of 2026-05-29"."""
+    match = _QUOTED.search(title)
+    return match[1] if match else None
 
 
 def expiry_in(title: str) -> str | None:
