@@ -9,7 +9,7 @@ from spreadbook.clients.chain.cells import read_root
 from spreadbook.clients.chain.model import Chain
 from spreadbook.clients.chain.reader import Hints, read_chain
 from spreadbook.clients.chain.selection import UNTIMED
-from spreadbook.clients.pricing.values import generated_chain
+from spreadbook.clients.pricing.made_up import made_up_chain
 
 from ..process.errors import UserError
 
@@ -42,7 +42,7 @@ def chosen_chain(arguments: Namespace) -> Chain:
     if arguments.chain is None:
         if arguments.symbol:
             raise UserError("--symbol names the underlying of a file; give one with --chain")
-        return generated_chain()
+        return made_up_chain()
     hints = Hints(
         read_root(arguments.symbol) or arguments.symbol.upper(),
         arguments.dates and arguments.dates == "day-first",

@@ -12,7 +12,7 @@ import uvloop
 from spreadbook.clients import BlockingSubscriber, BlockingTrader
 from spreadbook.clients.chain.reader import Hints, read_chain
 from spreadbook.clients.connection.folder import Folder
-from spreadbook.clients.pricing.values import generated_chain
+from spreadbook.clients.pricing.made_up import made_up_chain
 from spreadbook.protocol.folder import Listener
 from spreadbook.protocol.settings import CLASS_WORDS, DEFAULT_RULES
 
@@ -47,7 +47,7 @@ def private_exchange(
     folder: Path, chain: str | Path | None = None, symbol: str = "", rules: str = DEFAULT_RULES
 ) -> Iterator[PrivateExchange]:
     CLASS_WORDS["rules"](rules)  # a wrong name fails here, and not in the server
-    listed = generated_chain() if chain is None else read_chain(Path(chain), Hints(symbol))
+    listed = made_up_chain() if chain is None else read_chain(Path(chain), Hints(symbol))
     for note in listed.notes:
         print(f"spreadbook: {note}", file=sys.stderr)
     found_for_chain(folder, listed, free_port(), rules=rules)
