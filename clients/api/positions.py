@@ -13,6 +13,7 @@ from spreadbook.protocol.prices import DOLLAR, to_decimal
 from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, is_stock
 from spreadbook.protocol.trades import leg_prints
 
+_FINE: Final = 10**12  # parts of a wire unit in which a cost is kept
 _DIVISION: Final = Context(prec=28)  # our own, since a program may have changed the thread's
 
 
@@ -57,8 +58,7 @@ class Holding:
     @property
     def cost(self) -> int:
         """Of what is held now, to the nearest 0.0001 dollar. It is negative for a short."""
-        doubled = 2 * self._basis_cost * self.quantity // self._basis_quantity
-        return (doubled + 1) // 2
+        return (self._fine_cost() + _FINE // 2) // _FINE
 
     def profit(self, mark: int) -> int:
         """Realized and unrealized together, if a share is worth `mark`."""
@@ -68,9 +68,10 @@ class Holding:
         """Buy, or with a negative quantity sell. Gives what that cost."""
         each, after = price * self.multiplier, self.quantity + quantity
         if self.quantity * quantity > 0:
-            self._basis_cost, self._basis_quantity = self.cost + quantity * each, after
+            self._basis_cost = self._fine_cost() + quantity * each * _FINE
+            self._basis_quantity = after
         elif self.quantity * after <= 0:  # it opens, closes or changes sides
-            self._basis_cost, self._basis_quantity = each, 1
+            self._basis_cost, self._basis_quantity = each * _FINE, 1
         self.quantity = after
         self.paid += quantity * each
         return quantity * each
@@ -78,8 +79,11 @@ class Holding:
     def position(self) -> Position:
         return Position(self.quantity, self._average_price(), to_decimal(self.cost - self.paid))
 
+    def _fine_cost(self) -> int:
+        return self._basis_cost * self.quantity // self._basis_quantity
+
     def _average_price(self) -> Decimal:
-        shares = self._basis_quantity * self.multiplier
+        shares = self._basis_quantity * self.multiplier * _FINE
         price, rest = divmod(self._basis_cost if self.quantity else 0, shares)
         return _DIVISION.divide(self._basis_cost, shares * DOLLAR) if rest else to_decimal(price)
 

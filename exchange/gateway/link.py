@@ -19,7 +19,8 @@ from .services import Services
 TURN_BYTES: Final = 16 << 10
 CHECK_SECONDS: Final = 0.25  # between calls of each connection's `check`
 LINGER_SECONDS: Final = 2.0  # for the last words of a closing connection to be read
-_MOST_DELAYED_BYTES: Final = 16 << 20
+_MOST_DELAYED_BYTES: Final = 16 << 20  # beyond it, the sender waits
+_POLL_SECONDS: Final = 0.002
 
 
 class Link(asyncio.Protocol):
@@ -99,11 +100,16 @@ class Link(asyncio.Protocol):
             self._delay(b"")
 
     async def catch_up(self) -> None:
-        """Wait until the delayed input that has come so far has been handled."""
+        """Wait until delayed input is handled, and if the peer has left, until the end."""
         if self._delayed.pieces:
-            await self._delayed.wait()
-            while not self.closed and self.has_input():
-                await asyncio.sleep(0.002)
+            await self._handle_delayed()
+            while not self.closed and self.transport.is_closing():
+                await asyncio.sleep(_POLL_SECONDS)
+
+    async def _handle_delayed(self) -> None:
+        await self._delayed.wait()
+        while not self.closed and self.has_input():
+            await asyncio.sleep(_POLL_SECONDS)
 
     async def wait_for_earlier_input(self, user: str) -> None:
         self._is_queued = True
@@ -251,7 +257,7 @@ class Link(asyncio.Protocol):
 
     def connection_lost(self, error: Exception | None) -> None:
         if self._delayed.pieces:  # what it sent before it left still takes effect
-            last_words = self.loop.create_task(self.catch_up())
+            last_words = self.loop.create_task(self._handle_delayed())
             last_words.add_done_callback(self._forget)
             self._tasks.add(last_words)
         else:

@@ -110,10 +110,10 @@ class Venue:
         return Subscriber.from_folder(self.folder, **options)
 
     @asynccontextmanager
-    async def in_process(self, clock=time.time_ns):
+    async def in_process(self, clock=time.time_ns, **options):
         config = load_config(self.folder)
         journal = FileJournal.in_folder(self.folder, config.journal.segment_bytes)
-        async with Server(config, journal, clock) as self.server:
+        async with Server(config, journal, clock, **options) as self.server:
             yield self.server
 
     def launch(self, *arguments, **options):

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from spreadbook import Refusal, ShardedSubscriber, ShardedTrader
-from support.servers import QUOTES, SPREAD, A, Venue, until
+from support.servers import QUOTES, SPREAD, A, B, Venue, until
 
 ABC, WEEKLY = "ABC260717C00030000", "ABCW260717C00030000"
 MODERN = 'rules = "modern"\nauction-time = "600s"'
@@ -37,6 +37,8 @@ async def test_each_call_goes_to_the_shard_of_its_class(shards):
         await ann.buy(2, WEEKLY, "1.00")
         await ann.buy(3, SPREAD, "1.30")
         assert [(await anext(fills)).quantity for _ in range(3)] == [1, 2, 3]
+        held = {symbol: each.quantity for symbol, each in ann.positions().items()}
+        assert (held, ann.cash) == ({ABC: 1, WEEKLY: 2, A: 3, B: -3}, -100 - 200 - 390)
         assert {(await anext(trades)).instrument for _ in range(5)} >= {ABC, WEEKLY, SPREAD}
         await until(lambda: str(market.leg_market(WEEKLY)) == "- | 3@1.00")
         assert (market.name(SPREAD), len(market.series())) == ("spread", 128)
