@@ -95,7 +95,7 @@ async def test_beyond_the_message_rate_a_sender_waits_and_loses_nothing(venue):
     async with venue.in_process():
         ann, began = await Raw.logged_in(venue, "ann"), time.time_ns()
         ann.send(*(message(5, number) for number in range(1, 301)))
-        _, times, numbers = zip(*[await ann.report() for _ in range(300)], strict=True)
+        _, times, numbers, _ = zip(*[await ann.report() for _ in range(300)], strict=True)
         assert numbers == tuple(range(1, 301))
         # Commands that are taken in one turn have consecutive nanoseconds.
         assert times[199] - times[0] == 199
