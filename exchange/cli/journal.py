@@ -1,8 +1,9 @@
-"""Verify, read, prune or move an exchange's journal. Only a move needs the server stopped.
+"""Verify, read, replay, prune or move an exchange's journal. Only a move needs the server stopped.
 
   verify  check the checksums, replay, and compare every event; exit 0 only if all agree
   trades  write CSV, with a row for each leg trade
   show    write the audit trail as JSON Lines
+  replay  run the commands under other settings, and say what would have traded differently
   prune   remove the records that the two newest snapshots make needless
   move    copy the folder's files to an empty NATS stream, where the journal goes on
 
@@ -10,6 +11,7 @@ examples:
   spreadbook journal verify myvenue
   spreadbook journal trades myvenue > trades.csv
   spreadbook journal show myvenue --order ann:17
+  spreadbook journal replay myvenue --set rules=modern --set auction-time=500ms
   spreadbook journal move myvenue --nats nats://127.0.0.1:4222
 """
 
@@ -30,6 +32,9 @@ from ..journal.interface import Journal
 from ..journal.records import Record
 from ..process.errors import UserError
 from ..sequencing import audit, upkeep
+from ..sequencing.replay.comparison import compare
+from ..sequencing.replay.overrides import Overrides
+from . import replay_output
 from .options import add_folder, add_nats
 
 
@@ -38,11 +43,32 @@ def configure(parser: ArgumentParser) -> None:
     add_folder(parser)
     add_nats(parser)
     parser.add_argument("--order", metavar="USER:ID", type=_order, help="show only this order")
+    replay = parser.add_argument_group("replay")
+    replay.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        type=_setting,
+        action="append",
+        help="a class setting, as the config spells it; may be repeated",
+    )
+    replay.add_argument(
+        "--class",
+        dest="classes",
+        metavar="NAME",
+        type=str.upper,
+        action="append",
+        help="change only this class; may be repeated",
+    )
+    replay.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(arguments: Namespace) -> int:
     if arguments.order and arguments.action != "show":
         raise UserError("--order goes with `journal show`")
+    if arguments.action != "replay" and (arguments.set or arguments.classes or arguments.json):
+        raise UserError("--set, --class and --json go with `journal replay`")
+    if arguments.action == "replay" and not arguments.set:
+        raise UserError("say what to change, such as --set rules=modern")
     nats, is_move = _nats_settings(arguments), arguments.action == "move"
     if is_move or not nats.servers:
         _check_files(arguments.folder, is_move)
@@ -134,6 +160,12 @@ async def _show(journal: Journal, arguments: Namespace) -> None:
         raise UserError("the journal has no order {1} of {0}".format(*arguments.order))
 
 
+async def _replay(journal: Journal, arguments: Namespace) -> None:
+    words = dict(arguments.set)
+    comparison = await compare(journal, Overrides(words, arguments.classes or []), Progress())
+    (replay_output.print_json if arguments.json else replay_output.print_text)(comparison, words)
+
+
 async def _prune(journal: Journal, arguments: Namespace) -> None:
     before, after = await journal.first_record(), await upkeep.prune(journal)
     if after > before:
@@ -158,4 +190,11 @@ def _order(text: str) -> tuple[str, int]:
     return user, int(order_id)
 
 
-_ACTIONS = {"verify": _verify, "trades": _trades, "show": _show, "prune": _prune}
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError("name a setting and its value, such as rules=modern")
+    return key.strip(), value.strip().strip("\"'")
+
+
+_ACTIONS = {"verify": _verify, "trades": _trades, "show": _show, "replay": _replay, "prune": _prune}

@@ -23,9 +23,12 @@ TRADE_COLUMNS: Final = (
 Entry = dict[str, Any]
 
 
+def fills_in(record: Record) -> list[Party]:
+    return [Party(name, each) for name, _, each in _reports(record) if isinstance(each, Fill)]
+
+
 def trade_rows(record: Record) -> Iterator[list[object]]:
-    fills = [Party(name, each) for name, _, each in _reports(record) if isinstance(each, Fill)]
-    for symbol, quantity, price, buyer, seller in pair_fills(fills):
+    for symbol, quantity, price, buyer, seller in pair_fills(fills_in(record)):
         fill = buyer.fill
         row: list[object] = [format_time(fill.time), fill.match_id, symbol, quantity]
         row += format_price(price), fill.source, "yes" if fill.late else "no"

@@ -26,7 +26,7 @@ async def recover(journal: Journal, last: int | None = None) -> tuple[Venue, int
     from_snapshot = venue.commands
     async for record in journal.read(venue.records + 1, last):
         replay_checked(venue, record)
-    _refuse_later_revision(venue)
+    refuse_later_revision(venue)
     return venue, from_snapshot
 
 
@@ -42,7 +42,7 @@ async def first_good_snapshot(journal: Journal, numbers: list[int]) -> Venue | N
 def replay_checked(venue: Venue, stored: Record) -> None:
     """Replay a record, and insist that it causes what it caused when people were told."""
     today = venue.replay(stored)
-    _refuse_later_revision(venue)
+    refuse_later_revision(venue)
     if today != stored and not (
         _extends(today.reports, stored.reports) and _extends(today.feed, stored.feed)
     ):
@@ -68,7 +68,7 @@ async def save_snapshot(journal: Journal, venue: Venue) -> None:
             await journal.remove_snapshot(number)
 
 
-def _refuse_later_revision(venue: Venue) -> None:
+def refuse_later_revision(venue: Venue) -> None:
     if venue.engine.core.revision > LATEST:
         raise JournalError("a later release has written to this journal; install that release")
 
