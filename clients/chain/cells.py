@@ -6,6 +6,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import DOLLAR
@@ -17,16 +18,21 @@ from .sheets import Numeric
 
 _NOTHING = re.compile(r"[-\u2014.]*|[#<]?n[/.]?a[.>]?|nan|null|none|\\n|<empty>|#n/a n/a")
 _SUFFIX = re.compile(r"(\$\w+)\.X$|(?: U[A-Z])? (?:EQUITY|INDEX)$|\.US$")  # $SPX.X, XYZ US Equity
+# A long file says the same few things again and again. A Numeric is read apart from equal text.
+remembering = lru_cache(maxsize=65_536, typed=True)
 
 
 class Prices:
     def __init__(self, cells: Iterable[str], mark: str | None, commas_separate: bool) -> None:
-        shown = {_decimal_mark(_bare(c)) for c in cells if not isinstance(c, Numeric)} - {None}
+        texts = {cell for cell in cells if not isinstance(cell, Numeric)}
+        shown = {_decimal_mark(_bare(text)) for text in texts} - {None}
         self._mark = mark or (shown.pop() if len(shown) == 1 else None)
         self._mixed = mark is None and len(shown) > 1
         self._commas_separate = commas_separate
+        self.read, self.exact = remembering(self._read), remembering(self._exact)
+        self.read_strike = remembering(self._read_strike)
 
-    def read(self, cell: str) -> int | None:
+    def _read(self, cell: str) -> int | None:
         """None for no price, which vendors also write as zero."""
         price = _without_dust(self.exact(cell))
         if price is None or price > MAX_PRICE:
@@ -35,7 +41,7 @@ class Prices:
             )
         return price or None
 
-    def read_strike(self, cell: str) -> int:
+    def _read_strike(self, cell: str) -> int:
         """In whatever unit the file has, so it may be far above any price."""
         strike = None
         try:
@@ -48,7 +54,7 @@ class Prices:
             raise ValueError(f"{quoted(cell)} is not a strike; write dollars from 0.001 to 99999")
         return strike
 
-    def exact(self, cell: str) -> Decimal:
+    def _exact(self, cell: str) -> Decimal:
         """The number in steps of 0.0001, unrounded. A blank is zero."""
         if is_nothing(cell):
             return Decimal(0)
@@ -79,19 +85,23 @@ class Prices:
         return own or "."
 
 
+@remembering
 def is_nothing(cell: str) -> bool:
     return bool(_NOTHING.fullmatch(_bare(cell)))
 
 
+@remembering
 def is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"-?[.,]?\d[\d.,]*", _bare(cell)))
 
 
+@remembering
 def read_kind(cell: str) -> str | None:
     match = re.fullmatch(r"(ce?|pe?|calls?|puts?)([ _]?options?)?[:.]?", cell.lower())
     return match[1][0].upper() if match else None
 
 
+@remembering
 def read_root(cell: str) -> str | None:
     """Indexes come as ^SPX or $SPX, and the options on BRK.B have the root BRKB."""
     root = re.sub(r"^[$^._]|[./ -](?=[A-Z]?$)", "", _SUFFIX.sub(r"\1", cell.upper()))

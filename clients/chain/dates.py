@@ -10,6 +10,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from spreadbook.protocol.reasons import quoted
 
+from .cells import remembering
 from .faults import StopError
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -27,6 +28,7 @@ class Dates:
         self._year_may_lead = day_first is None and _year_may_lead(found)
         shown = {int(m[1]) > 12 for m in found if max(int(m[1]), int(m[3])) > 12}
         self._day_first = shown.pop() if day_first is None and len(shown) == 1 else day_first
+        self.read_under = remembering(self._read_under)
 
     def read(self, cell: str) -> date:
         text = _day_only(cell)
@@ -40,7 +42,7 @@ class Dates:
             f"{quoted(cell)} is not a date from 2000 to 2099; write it like 2026-07-17"
         )
 
-    def read_under(self, heading: str, cell: str) -> date:
+    def _read_under(self, heading: str, cell: str) -> date:
         """A cell such as "Jul 17" takes its year from a heading that gives the same day."""
         with suppress(ValueError):
             day = self.read(heading)

@@ -43,4 +43,6 @@ def cell_text(value: object) -> str:
 
 def clean(cell: str) -> str:
     """Without padding, or the marks that make a spreadsheet keep a cell as text."""
+    if cell.isascii() and "'" not in cell and "=" not in cell:  # as nearly every cell is
+        return cell.strip()
     return re.sub(r"""^="(.*)"$|^'(.*?)'?$""", r"\1\2", cell.translate(_FULL_WIDTH).strip()).strip()

@@ -25,7 +25,10 @@ class Half:
         return [row.cell(c) for meaning in meanings for c in self.columns.get(meaning, ())]
 
     def cell(self, row: Row, *meanings: str) -> str:
-        return next(iter(self.cells(row, *meanings)), "")
+        for meaning in meanings:
+            if columns := self.columns.get(meaning):
+                return row.cell(columns[0])
+        return ""
 
 
 class Layout:
