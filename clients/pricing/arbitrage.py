@@ -7,6 +7,7 @@ such curve under the offers is the *ceiling*, so it is enough that no bid is abo
 Puts are given in reverse with their strikes negated, which makes them look like calls.
 """
 
+from bisect import bisect
 from collections import Counter
 from itertools import pairwise
 
@@ -30,22 +31,27 @@ def ceiling(strikes: list[int], offers: list[int]) -> list[int]:
 
 
 def consistent(quotes: dict[int, tuple[int, int]]) -> set[int]:
-    """The strikes that are left once the quotes most to blame for free money are set aside."""
+    """As many of these strikes as can be found whose quotes together give no money away.
+
+    Either a bid is too high, or an offer that holds the ceiling down is too low. So offers are
+    set aside one by one, and the stage at which most bids are under the ceiling wins.
+    """
     strikes = sorted(quotes)
-    while True:
-        bids, offers = [quotes[k][0] for k in strikes], [quotes[k][1] for k in strikes]
-        curve = ceiling(strikes, offers)
-        touching = [i for i, offer in enumerate(offers) if offer == curve[i]]
+    best: set[int] = set()
+    while len(strikes) > len(best):
+        curve = ceiling(strikes, [quotes[strike][1] for strike in strikes])
+        most = dict(zip(strikes, curve, strict=True))
+        too_high = [strike for strike in strikes if quotes[strike][0] > most[strike]]
+        best = max(best, set(strikes).difference(too_high), key=len)
+        if not too_high:
+            break
+        holding = [strike for strike in strikes if quotes[strike][1] == most[strike]]
         blame: Counter[int] = Counter()
-        for i in (i for i, bid in enumerate(bids) if bid > curve[i]):
-            # Either this bid is too high, or an offer that holds the ceiling down is too low.
-            # The bid is suspected first, and an offer once it undercuts two bids.
-            blame[i] += 3
-            for j in [j for j in touching if j < i][-1:] + [j for j in touching if j > i][:1]:
-                blame[j] += 2
-        if not blame:
-            return set(strikes)
-        del strikes[blame.most_common(1)[0][0]]
+        for strike in too_high:
+            above = bisect(holding, strike)
+            blame.update(holding[max(above - 1, 0) : above + 1])
+        strikes.remove(blame.most_common(1)[0][0])
+    return best
 
 
 def _lower_hull(xs: list[int], ys: list[int]) -> list[int]:

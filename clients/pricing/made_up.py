@@ -19,7 +19,7 @@ _DEFAULT_EXPIRIES = date(2026, 6, 19), date(2026, 7, 17), date(2026, 10, 16)
 _TICK = 100, 500
 _STEPS = [
     round(dollars * DOLLAR)
-    for dollars in (0.05, 0.1, 0.5, 1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000)
+    for dollars in (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000)
 ]
 
 
@@ -66,21 +66,22 @@ def _check(symbol: str, spot: int, start: date) -> None:
 
 
 def _expiries(day: date) -> list[date]:
-    """Seven Fridays, the third Fridays within twenty weeks, and the next quarterly one."""
+    """Seven Fridays, the third Fridays within nineteen weeks, and the next quarterly one."""
     first = day + timedelta(days=(FRIDAY - day.weekday() - 1) % 7 + 1)
     fridays = [first + timedelta(weeks=weeks) for weeks in range(40)]
     monthlies = [friday for friday in fridays[7:] if 15 <= friday.day <= 21]
-    near = [friday for friday in monthlies if friday < fridays[20]]
+    near = [friday for friday in monthlies if friday < fridays[19]]
     far = next(friday for friday in monthlies[len(near) :] if friday.month % 3 == 0)
     return [expiry for expiry in (*fridays[:7], *near, far) if expiry.year < 2100]
 
 
 def _strikes(spot: int, days: int) -> range:
     """Round strikes that reach past the 5-delta put and call."""
-    deviation = 0.4 * sqrt(max(days, 4) / 365)
+    deviation = 0.4 * sqrt(max(days, 7) / 365)
     low, high = spot * exp(-1.7 * deviation), spot * exp((1.8 + deviation) * deviation)
+    # A step of at most half a deviation keeps the 30-delta and 15-delta strikes apart.
     least = DOLLAR // 2 if spot >= 10 * DOLLAR else _STEPS[0]
-    step = max([least, *(step for step in _STEPS if step <= (high - low) / 9)])
+    step = max([least, *(step for step in _STEPS if step <= (high - low) / 8)])
     first, last = max(floor(low / step), 1) * step, ceil(high / step) * step
     return range(first, min(last + 1, STRIKE_LIMIT), step)
 
