@@ -72,8 +72,8 @@ def extensions(scratch: str) -> list[Extension]:
             debug_level="0",
         )
     for module in modules:
-        # So that the compiler may inline our functions into each other.
-        module.extra_compile_args = [*module.extra_compile_args, "-fvisibility=hidden"]
+        # So that the compiler may inline our functions into each other, and call Python's directly.
+        module.extra_compile_args = [*module.extra_compile_args, "-fvisibility=hidden", "-fno-plt"]
     return modules
 
 

@@ -84,8 +84,8 @@ class Engine:
 
     def apply(self, account: Account, command: Command, time: PyInt) -> None:
         """Apply one command, unless its number shows that it has been applied before."""
-        order = astuple(command) if type(command) is NEW_ORDER else None
-        number: PyInt = command.number if order is None else order[0]
+        fields = astuple(command)
+        number: PyInt = fields[0]
         if not account.is_system and not account.is_new(number):
             return
         core = self.core
@@ -93,10 +93,10 @@ class Engine:
         try:
             if account.forced_rejects:
                 sandbox.force_reject(account, command)
-            if order is not None:
-                orders.new_order(core, account, order)
+            if type(command) is NEW_ORDER:
+                orders.new_order(core, account, fields)
             elif type(command) is CANCEL:
-                orders.cancel(core, account, number, command)
+                orders.cancel(core, account, number, fields[1])
             else:
                 _handle(core, account, command)
         except Refusal as refusal:

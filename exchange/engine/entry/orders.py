@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spreadbook.protocol.commands import Cancel, Replace
+from spreadbook.protocol.commands import Replace
 from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.reports import Replaced
 from spreadbook.protocol.terms import Capacity
@@ -78,8 +78,8 @@ def new_order(core: Core, account: Account, fields: tuple[Any, ...]) -> None:
         arrive(core, order)
 
 
-def cancel(core: Core, account: Account, number: PyInt, command: Cancel) -> None:
-    core.cancel(_changeable(account, command.order_id), "requested", number)
+def cancel(core: Core, account: Account, number: PyInt, order_id: PyInt) -> None:
+    core.cancel(_changeable(account, order_id), "requested", number)
 
 
 def replace(core: Core, account: Account, command: Replace) -> None:
