@@ -24,6 +24,7 @@ class Trigger(Alarm):
         self.watch = watch
         self.ladder = ladder
         self.weight: i64 = weight  # contracts in a unit
+        self.next: Trigger | None = None  # its watch's next leg
 
 
 class Watch:
@@ -36,6 +37,10 @@ class Watch:
             Trigger(self, series.side(-orders.sign * ratio), abs(ratio))
             for series, ratio in zip(strategy.series, strategy.ratios, strict=True)
         ]
+        # They are also linked, since a list is two more fetches from memory whenever one fires.
+        self.first_leg: Trigger | None = self.legs[0]
+        for place in range(1, len(self.legs)):
+            self.legs[place - 1].next = self.legs[place]
         self.contracts: i64 = sum([abs(ratio) for ratio in strategy.ratios])
         self.tick: i64 = strategy.option_class.low_tick  # any value is safe; this one is quickest
         self.rank: i64 = -BEYOND  # while it sleeps, none of its orders has a higher one
@@ -50,11 +55,13 @@ class Watch:
     def leg_cost(self) -> i64:
         """The rank that meets the leg market's price, or BEYOND if a leg has none."""
         cost: i64 = 0
-        for leg in self.legs:
+        leg = self.first_leg
+        while leg is not None:
             best = leg.ladder.best()
             if best is None:
                 return BEYOND
             cost -= leg.weight * best.rank
+            leg = leg.next
         return cost
 
     def sleep(self, rank: i64) -> bool:
@@ -67,14 +74,15 @@ class Watch:
             return False
         self.rank = rank
         if cost == BEYOND:
-            for leg in self.legs:
-                leg.set(-BEYOND if leg.ladder.top is None else BEYOND)
+            for each in self.legs:
+                each.set(-BEYOND if each.ladder.top is None else BEYOND)
             self.safe_below = BEYOND
             return True
         # Between them the legs may improve by this much, and not close the distance. It is dealt
         # in whole ticks, since a part of one would be wasted.
         spare, contracts = cost - rank - 1, self.contracts
-        for leg in self.legs:
+        leg = self.first_leg
+        while leg is not None:
             best = leg.ladder.top
             assert best is not None
             slack = spare // contracts
@@ -83,6 +91,7 @@ class Watch:
             leg.set(best.rank + slack)
             spare -= slack * leg.weight
             contracts -= leg.weight
+            leg = leg.next
         self.safe_below = rank + 1 + spare
         return True
 
