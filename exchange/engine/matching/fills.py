@@ -13,7 +13,7 @@ from ..state.compiling import Filled, PyInt, Traded
 from ..state.core import Core
 from ..state.guards import Guard
 from ..state.markets import Series, Strategy
-from ..state.watching.legging import Candidate
+from ..state.watching.candidates import Candidate
 from .allocation import shares_in
 from .planning import Step
 
@@ -61,13 +61,14 @@ class Match:
     def with_legging_order(
         self, incoming: Order, legging: Candidate, quantity: int, other_leg: list[Share]
     ) -> None:
-        order, series = legging.order, legging.side.series
+        order, series = legging.order, legging.side.book.series
         assert order is not None
         strategy, price = order.written.market, abs(legging.rank)
         assert isinstance(strategy, Strategy)
         self._fill(series, incoming, quantity, price)
         self._print(series, quantity, price)
-        prints: list[Prints] = [((quantity, price),), self._take(legging.other.series, other_leg)]
+        taken = self._take(legging.other.book.series, other_leg)
+        prints: list[Prints] = [((quantity, price),), taken]
         if series is not strategy.series[0]:
             prints.reverse()
         net = net_price(strategy, [each[0][1] for each in prints])

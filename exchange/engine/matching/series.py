@@ -3,7 +3,7 @@
 from ..state.book import Level, Order, Share
 from ..state.core import Core
 from ..state.markets import Series, Strategy
-from ..state.watching.legging import Candidate
+from ..state.watching.candidates import Candidate
 from .allocation import allocate
 from .planning import hold, let_go, level_step
 
@@ -30,7 +30,7 @@ def legging_order(
 def other_leg(legging: Candidate, quantity: int) -> list[Share]:
     level = legging.other.ladder.best()
     assert level is not None
-    return allocate(level, quantity, legging.other.series.option_class.pro_rata)
+    return allocate(level, quantity, legging.other.book.option_class.pro_rata)
 
 
 def series_fills_whole(core: Core, series: Series, order: Order, lmm: Order | None) -> bool:

@@ -3,13 +3,14 @@
 It runs once a command has had all of its effects, and tells only of what differs.
 """
 
-from spreadbook.protocol.feed import LeggingChanged, OpeningChanged
+from spreadbook.protocol.feed import FeedEvent, OpeningChanged
 
 from ..pricing.opening import opening_price
 from ..state.book import side_of
+from ..state.compiling import LeggingChanged
 from ..state.core import Core
 from ..state.markets import Series
-from ..state.watching.legging import LeggingSide
+from ..state.watching.candidates import LeggingSide
 
 
 def publish_derived(core: Core) -> None:
@@ -27,9 +28,9 @@ def publish_derived(core: Core) -> None:
     core.changed.clear()
 
 
-def legging_event(side: LeggingSide) -> LeggingChanged:
+def legging_event(side: LeggingSide) -> FeedEvent:
     price, size = side.published
-    return LeggingChanged(side.series.shown_id, side_of(side.ladder.sign), price, size)
+    return LeggingChanged(side.book.series.shown_id, side_of(side.sign), price, size)
 
 
 def _id_of(series: Series) -> int:
@@ -37,12 +38,9 @@ def _id_of(series: Series) -> int:
 
 
 def _publish_legging(core: Core, side: LeggingSide) -> None:
-    shown = side.shown
-    price: int = 0 if shown is None else abs(shown.rank)
-    size = 0 if shown is None else shown.size
-    if price != side.published[0] or size != side.published[1]:
-        side.published = price, size
-        core.tape.publish_extended(side.series.option_class, legging_event(side))
+    if not side.is_published():
+        side.published = side.to_publish()
+        core.tape.publish_extended(side.book.option_class, legging_event(side))
 
 
 def _publish_opening(core: Core, series: Series) -> None:

@@ -18,6 +18,7 @@ CANCEL: Final = commands.Cancel
 Accepted: Final = reports.Accepted
 Cancelled: Final = reports.Cancelled
 Filled: Final = reports.Filled
+LeggingChanged: Final = feed.LeggingChanged
 LevelChanged: Final = feed.LevelChanged
 Traded: Final = feed.Traded
 astuple: Final = structs.astuple

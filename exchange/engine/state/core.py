@@ -175,7 +175,7 @@ class Core:
         self.tape.publish(series.option_class, event)
         if len(series.waiting):
             self.watcher.leg_changed(series)
-        if series.legging is not None or series.option_class.queues:
+        if series.has_candidates or series.option_class.queues:
             self.series_changed(series)
 
     def _strategy_changed(self, strategy: Strategy, sign: int, event: StrategyEvent) -> None:

@@ -80,7 +80,8 @@ class Listings:
         while looks and len(books) > _BOOKS_KEPT:
             looks -= 1
             strategy = books.popleft()
-            if strategy is spared or strategy.is_in_use():
+            # One that has just changed may still have a legging order to withdraw.
+            if strategy is spared or strategy.changed or strategy.is_in_use():
                 books.append(strategy)
             else:
                 self._free_book(strategy)
@@ -122,6 +123,7 @@ class Listings:
             watch.discard()
         for candidate in strategy.candidates:
             candidate.discard()
+            candidate.twin.discard()
         strategy.candidates = []
 
     def _respelt(self, text: str) -> Written:

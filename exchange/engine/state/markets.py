@@ -17,12 +17,12 @@ from spreadbook.protocol.terms import Instrument, Legs
 
 from .book import BEYOND, BUY, SELL, Ladder, Order
 from .compiling import PyInt
+from .watching.candidates import Candidate, LeggingBook
 from .watching.triggers import Watch
 
 if TYPE_CHECKING:
     from .accounts import Account
     from .procedures import Procedure
-    from .watching.legging import Candidate, LeggingBook
 
 _TICK_BREAK: Final = TICK_BREAK  # compiled, this one takes no lookup
 
@@ -122,7 +122,9 @@ class Series(Market):
         self.shown_id: PyInt = series_id
         self.configured = False  # listed by the config file, not by an operator
         self.waiting: dict[Watch, None] = {}  # to be looked at again on any change here
-        self.legging: LeggingBook | None = None  # once a strategy could show an order here
+        # Made now if it is likely to be needed, so that a chain's lie in order in memory.
+        self.legging = LeggingBook(self) if option_class.legging_orders else None
+        self.has_candidates = False  # some strategy could show a legging order here
         self.changed = False  # since what derives from its book was last published
         self.opening = (0, 0)  # the price and quantity that the feed shows
 
@@ -177,7 +179,7 @@ class Strategy(Market):
         self.spellings: list[Legs] = []  # that the listings remember for it
         self.bounds: tuple[int, int] | None = None  # on its value; see pricing/bounds.py
         self.auctions: list[Procedure] = []  # oldest first; at most one on each side
-        self.candidates: list[Candidate] = []  # for legging orders
+        self.candidates: list[Candidate] = []  # for legging orders; each side has twins
         self.changed = False  # since its candidates were last reviewed
         self.buyers = Watch(self, self.bids)
         self.sellers = Watch(self, self.offers)

@@ -9,6 +9,7 @@ import pytest
 from naive import checks, comparisons, faults
 from naive.duel import Duel
 from naive.modern.flows import FEATURES
+from spreadbook.exchange.engine.state.watching import candidates
 from spreadbook.protocol.reasons import WhyNot
 
 COUNTED_SEEDS = 60
@@ -144,6 +145,15 @@ def test_the_engines_agree_on_flows_that_reach_all_of_todays_rules():
 @pytest.mark.parametrize("features", [*zip(FEATURES), FEATURES], ids="+".join)
 def test_the_engines_agree_on_todays_rules_alone_and_together(features, seed):
     assert Duel(seed, features=features).play(LENGTH)["Accepted"] > 0
+
+
+@pytest.mark.parametrize("seed", range(MODERN_SEEDS))
+@pytest.mark.parametrize("few", [0, 2])
+def test_legging_orders_are_the_same_when_their_candidates_sleep(few, seed, monkeypatch):
+    """These flows have too few strategies for any to sleep, unless fewer count as many."""
+    monkeypatch.setattr(candidates, "FEW", few)
+    reached = Duel(seed, features=("legging", "away", "why")).play(LENGTH)
+    assert reached["LeggingChanged"] > 0
 
 
 @pytest.mark.parametrize(("check", "fault"), FAULTS, ids=lambda each: each.__name__)
