@@ -19,6 +19,7 @@ FOLDERS = "clients", "exchange", "protocol"  # each installs under `spreadbook`
 UNCOMPILED = {"__init__.py", "saved.py"}
 HOT_PATH = [
     "protocol/framing.py",
+    "protocol/payoff.py",
     "exchange/sequencing/venue.py",
     "exchange/sequencing/index.py",
     *sorted(str(p) for p in Path("exchange/engine").rglob("*.py") if p.name not in UNCOMPILED),
