@@ -5,14 +5,17 @@ Each runs the asyncio client on a thread of its own, which keeps the session ali
 
 import ssl
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import wraps
+from inspect import iscoroutinefunction
 from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, overload
 
 from spreadbook.protocol.feed import FeedEvent
 from spreadbook.protocol.folder import VIEWER, Listener
 
+from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from .auctions import Auction
 from .floor import FloorOrder, Request
@@ -48,6 +51,8 @@ def _blocking(method: Callable[..., Any]) -> Callable[..., Any]:
     def call(self: "_Proxy[Any]", /, *arguments: Any, **options: Any) -> Any:
         runner = self._runner
         result = runner.call(lambda: method(self._inner, *arguments, **options), runner.timeout)
+        if iscoroutinefunction(method):
+            result = runner.after_command(result)
         if isinstance(result, Order):
             return BlockingOrder(result, runner)
         return BlockingRequest(result, runner) if isinstance(result, Request) else result
@@ -118,6 +123,10 @@ class _Connected(_Proxy[Client]):
         if not self._runner.stopped and not self._runner.forked:
             self._runner.call(self._inner.__aexit__, None)
             self._runner.stop()
+
+    @property
+    def _has_ended(self) -> bool:
+        return self._runner.stopped or self._inner._has_ended
 
     def _each(self, start: Callable[[], AsyncIterator[R]], timeout: float | None) -> Iterator[R]:
         stream = self._runner.call(start, None)  # now, and not at the first `next`
@@ -196,6 +205,10 @@ class BlockingTrader(_Connected[Trader]):
     def updates(self, timeout: float | None = None) -> Iterator[Update]:
         """Everything from this call on that was not simply the answer to a command."""
         return self._each(self._inner.updates, timeout)
+
+    def _catch_up(self, last_report: int) -> None:
+        with suppress(ConnectionFailed):  # it has been closed
+            self._runner.call(lambda: self._inner._session.catch_up(last_report), TIMEOUT_SECONDS)
 
 
 class BlockingSubscriber(_Connected[Subscriber]):

@@ -92,6 +92,8 @@ class QuotesPulled:
 class Owner(Protocol):
     """What an order needs of its trader."""
 
+    user: str
+
     async def cancel(self, order_id: int) -> int: ...
     async def replace(self, order_id: int, quantity: int, price: Price) -> None: ...
     async def why(self, order_id: int) -> Why: ...
@@ -103,6 +105,7 @@ class Order:
 
     def __init__(self, trader: Owner, accepted: reports.Accepted) -> None:
         self.id = accepted.order_id
+        self.user = trader.user
         self.instrument = format_instrument(accepted.instrument)
         self.side = accepted.side
         self.quantity = self.open = accepted.quantity

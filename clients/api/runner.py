@@ -21,6 +21,8 @@ class Runner:
     def __init__(self, timeout: float | None) -> None:
         self.timeout = timeout
         self.stopped = False
+        # Called on the caller's thread, with a command's result. A sandbox settles its market here.
+        self.after_command: Callable[[Any], Any] = lambda result: result
         self._process_id = os.getpid()
         self._lock = threading.RLock()  # so that no call is handed to a loop that has stopped
         self._loop = asyncio.new_event_loop()

@@ -211,6 +211,10 @@ class Subscriber:
             event.late,
         )
 
+    @property
+    def _has_ended(self) -> bool:
+        return self._events.ended
+
     def _ended(self) -> None:
         self._trades.end(self._feed.error)
         self._requests.end(self._feed.error)

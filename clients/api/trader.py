@@ -94,6 +94,7 @@ class Trader(BuysAndSells):
         tls: ssl.SSLContext | None = None,
         replay: bool = False,
     ) -> None:
+        self.user = user
         self._ledger = ledger = Ledger(self)
         self.orders: dict[int, Order] = ledger.orders  # the open ones
         self.floor_orders: dict[int, FloorOrder] = ledger.floor_orders  # by ticket, for brokers
@@ -274,8 +275,12 @@ class Trader(BuysAndSells):
     def _ended(self) -> None:
         self._ledger.end(self._session.error)
 
+    @property
+    def _has_ended(self) -> bool:
+        return self._ledger.fills.ended
+
     def _check_alive(self) -> None:
-        if self._ledger.fills.ended:
+        if self._has_ended:
             raise self._session.error or ConnectionFailed("this trader has been closed")
 
 

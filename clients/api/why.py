@@ -32,13 +32,15 @@ class Why:
     market: BidOffer  # the best displayed, in its own book or from its legs
     ahead: int  # the displayed size that has priority over it
     text: str
+    order_id: int
 
     @classmethod
     def of(cls, report: reports.Explained) -> "Why":
         """The answer that a report on the wire gives."""
         limit = None if report.limit is None else to_decimal(report.limit)
         market = BidOffer.of(report.bid, report.offer)
-        return cls(report.reason, limit, market, report.ahead, _sentence(report.reason, limit))
+        text = _sentence(report.reason, limit)
+        return cls(report.reason, limit, market, report.ahead, text, report.order_id)
 
     def __str__(self) -> str:
         return self.text

@@ -95,6 +95,12 @@ class Books:
             raise refuse("unknown_series", f"{symbol} is not listed")
         return book
 
+    def underlying_of(self, instrument: Instrument) -> str:
+        """The class of a series or a strategy. Raises Refusal if it is not one that can trade."""
+        if isinstance(instrument, str):
+            return self.find(instrument).underlying
+        return self.form(instrument).underlying
+
     def instrument_of(self, trade: feed.Traded | feed.ComplexTraded) -> Instrument:
         if isinstance(trade, feed.Traded):
             return self.series[trade.series].symbol

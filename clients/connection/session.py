@@ -42,6 +42,7 @@ class Session(Connection):
         self._flush_is_due = False
         self._caught_up_at = 0
         self._closed = False
+        self._heard = asyncio.Event()
 
     @property
     def last_number(self) -> int:
@@ -66,6 +67,12 @@ class Session(Connection):
         if self._resumes_after is None:  # so that a long outage does not pile them up
             answer.add_done_callback(lambda _: self.outbox.discard(number))
         return answer
+
+    async def catch_up(self, last_report: int) -> None:
+        """Wait until that report has been given out, or the session is over. It sends nothing."""
+        while self.next_report <= last_report and not self._closed:
+            self._heard.clear()
+            await self._heard.wait()
 
     async def close(self) -> None:
         self._flush()
@@ -115,6 +122,7 @@ class Session(Connection):
 
     def ended(self) -> None:
         self._closed = True
+        self._heard.set()
         self.outbox.fail(self.error or ConnectionFailed("closed before an answer came"))
         self.on_end()
 
@@ -143,6 +151,7 @@ class Session(Connection):
         return ConnectionFailed(f"another program has been trading as {self.user}")
 
     def _check_caught_up(self) -> None:
+        self._heard.set()
         if self.next_report > self._caught_up_at:
             self.ready()
 

@@ -6,7 +6,7 @@ from random import Random
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.terms import Instrument, Side
 
-from ..market.model import ImaginedMarket
+from .prices import RoughMarket
 
 _MAX_RESTING = 200  # so that the books stay one size however long it runs
 
@@ -15,7 +15,7 @@ class Mix:
     """By count: 25% quotes of up to 8 series, 30% orders, 15% complex, 25% cancels, 5% replaces."""
 
     def __init__(
-        self, market: ImaginedMarket, new_order_id: Callable[[], int], random: Random
+        self, market: RoughMarket, new_order_id: Callable[[], int], random: Random
     ) -> None:
         self._market = market
         self._new_order_id = new_order_id

@@ -25,9 +25,9 @@ from ..connection.errors import ConnectionFailed, LoginRefused
 from ..connection.feed import Feed
 from ..connection.session import Session
 from ..connection.soup import Connection
-from ..market.model import ImaginedMarket
 from .latency import Latencies
 from .mix import Mix
+from .prices import RoughMarket
 
 _FIRST_LOGIN_SECONDS = 4  # the server may be restarting just as the test begins
 _DRAIN_SECONDS = 30
@@ -44,7 +44,7 @@ class Target:
 
 
 class Bot:
-    def __init__(self, load: "Load", user: str, market: ImaginedMarket) -> None:
+    def __init__(self, load: "Load", user: str, market: RoughMarket) -> None:
         target = load.target
         self.session = Session(
             target.orders, user, target.passwords[user], self._hear, tls=target.tls
@@ -115,7 +115,7 @@ class Load:
             "latency_ms": self.latencies.milliseconds(),
         }
 
-    async def _read_markets(self) -> list[ImaginedMarket]:
+    async def _read_markets(self) -> list[RoughMarket]:
         target = self.target
         feed = Feed(target.feed, *next(iter(target.passwords.items())), tls=target.tls)
         await _connect(feed)
@@ -124,12 +124,12 @@ class Load:
         if not any(classes.values()):
             raise ConnectionFailed("the exchange lists no series to trade")
         settings = feed.books.classes
-        return [ImaginedMarket(settings[n], q, self.random) for n, q in classes.items() if q]
+        return [RoughMarket(settings[n], q, self.random) for n, q in classes.items() if q]
 
     async def _send(
         self,
         bots: list[Bot],
-        markets: list[ImaginedMarket],
+        markets: list[RoughMarket],
         start: float,
         end: float,
         rate: float,

@@ -38,12 +38,8 @@ def iso_date(text: str) -> date:
         raise ArgumentTypeError(f"{text!r} is not a date such as 2026-07-17") from None
 
 
-def chosen_chain(arguments: Namespace) -> Chain:
-    if arguments.chain is None:
-        if arguments.symbol:
-            raise UserError("--symbol names the underlying of a file; give one with --chain")
-        return made_up_chain()
-    hints = Hints(
+def chosen_hints(arguments: Namespace) -> Hints:
+    return Hints(
         read_root(arguments.symbol) or arguments.symbol.upper(),
         arguments.dates and arguments.dates == "day-first",
         {"point": ".", "comma": ","}.get(arguments.decimal),
@@ -51,8 +47,15 @@ def chosen_chain(arguments: Namespace) -> Chain:
         arguments.expiry,
         {"dollars": 1, "cents": 100, "thousandths": 1_000}.get(arguments.strikes),
     )
+
+
+def chosen_chain(arguments: Namespace) -> Chain:
+    if arguments.chain is None:
+        if arguments.symbol:
+            raise UserError("--symbol names the underlying of a file; give one with --chain")
+        return made_up_chain()
     try:
-        chain = read_chain(arguments.chain, hints)
+        chain = read_chain(arguments.chain, chosen_hints(arguments))
     except (FileNotFoundError, IsADirectoryError):
         raise UserError(
             f"{arguments.chain} is not a file; name a CSV, JSON, Excel or Parquet file"

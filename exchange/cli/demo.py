@@ -1,4 +1,4 @@
-"""Run a live market with bots in a temporary folder, until Ctrl-C.
+"""Run a live sandbox in a temporary folder, until Ctrl-C.
 
 It prints the address of a trading screen, where you are signed in already.
 
@@ -9,34 +9,31 @@ examples:
 
 import asyncio
 import json
+import secrets
 import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import AsyncExitStack
 
 import uvloop
 
-from spreadbook.clients.chain.model import Chain
+from spreadbook.clients import Subscriber
 from spreadbook.clients.watch.terminal import Screen
-from spreadbook.protocol.folder import DEFAULT_PORT
 
-from ..sandbox.demo import Demo, open_demo
-from ..sandbox.folders import free_port
 from ..sandbox.page import open_page
-from .chain_flags import add_chain, chosen_chain
-from .options import port, positive, print_summary, run_until, stop_on_signals
+from ..sandbox.sandbox import Sandbox
+from .options import positive, print_summary, run_until, stop_on_signals
+from .sandbox_flags import add_sandbox, sandbox_arguments
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seconds", metavar="N", type=positive, help="stop after this long")
     parser.add_argument("--json", action="store_true", help="print only a closing JSON object")
-    parser.add_argument(
-        "--port", metavar="N", type=port, help=f"for order entry ({DEFAULT_PORT}, if it is free)"
-    )
-    add_chain(parser)
+    add_sandbox(parser)
 
 
 def run(arguments: Namespace) -> int:
-    summary = uvloop.run(_demo(chosen_chain(arguments), arguments))
+    with Sandbox(live=True, seed=secrets.randbits(32), **sandbox_arguments(arguments)) as box:
+        uvloop.run(_show(box, arguments))
+        summary = box._summary()
     if arguments.json:
         print(json.dumps(summary))
     else:
@@ -45,27 +42,22 @@ def run(arguments: Namespace) -> int:
     return 0 if summary["feed_matches_engine"] else 1
 
 
-async def _demo(chain: Chain, arguments: Namespace) -> dict[str, object]:
+async def _show(box: Sandbox, arguments: Namespace) -> None:
     stop = stop_on_signals()
-    async with open_demo(chain, arguments.port or free_port(DEFAULT_PORT)) as demo:
-        async with AsyncExitStack() as stack:
-            work = await demo.open_market(stack)
-            page = await stack.enter_async_context(open_page(demo.folder))
-            if arguments.json:
-                print(f"Screen: {page}", file=sys.stderr)
-            else:
-                work.append(Screen(demo.feed, _invitation(demo, page)).show())
-            if arguments.seconds:
-                asyncio.get_running_loop().call_later(arguments.seconds, stop.set)
-            await run_until(stop, demo.server.serve(stop), *work)
-        return await demo.summary()
+    async with open_page(box.folder) as page, Subscriber.from_folder(box.folder) as feed:
+        if arguments.seconds:
+            asyncio.get_running_loop().call_later(arguments.seconds, stop.set)
+        if arguments.json:
+            print(f"Screen: {page}", file=sys.stderr)
+            await stop.wait()
+        else:
+            await run_until(stop, Screen(feed, _invitation(box, len(feed.series()), page)).show())
 
 
-def _invitation(demo: Demo, page: str) -> str:
-    ports = ", ".join(f"{name} {at}" for name, at in demo.server.gateway.addresses().items())
+def _invitation(box: Sandbox, series: int, page: str) -> str:
     return (
-        f"Spreadbook is trading {len(demo.feed.series())} series. Ctrl-C stops it.\n"
+        f"Spreadbook is trading {series} series. Ctrl-C stops it.\n"
         f"  Screen   {page}\n"
-        f"  Ports    {ports}\n"
-        f'  Python   from clients import Trader; Trader.from_folder("{demo.folder}", "ann")'
+        f"  Ports    orders {box.address}, feed {box.feed_address}, fix {box.fix_address}\n"
+        f'  Python   from spreadbook import Trader; Trader.from_folder("{box.folder}", "ann")'
     )

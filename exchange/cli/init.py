@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, DEFAULT_PORT
 from spreadbook.protocol.settings import DEFAULT_RULES, RULE_SETS
 
-from ..sandbox.folders import found_for_chain
+from ..sandbox.folders import create_for_chain
 from .chain_flags import add_chain, chosen_chain
 from .options import add_folder, port, rule_set
 
@@ -34,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     folder, chain = arguments.folder, chosen_chain(arguments)
-    found_for_chain(folder, chain, arguments.port, arguments.host, arguments.rules)
+    create_for_chain(folder, chain, arguments.port, arguments.host, arguments.rules)
     print(
         f"{folder / CONFIG_FILE} lists {len(chain.quotes)} series of {', '.join(chain.classes())}."
     )

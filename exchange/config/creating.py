@@ -2,9 +2,10 @@
 
 import json
 import os
+import re
 import secrets
 import stat
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -22,7 +23,7 @@ from spreadbook.protocol.terms import Role
 
 from ..process.errors import UserError
 from ..process.syncing import sync_file
-from .passwords import hash_password, new_password
+from .passwords import COST, hash_password, new_password
 from .reading import VERSION, JournalSection, Limits, NatsSection
 
 LOAD_BOTS = 32
@@ -128,6 +129,20 @@ ListedClass = tuple[str, tuple[int, int], list[str]]  # name, tick, symbols
 def create_folder(
     folder: Path, host: str, port: int, classes: Sequence[ListedClass], rules: str = DEFAULT_RULES
 ) -> None:
+    config, passwords = draft_folder(folder, host, port, classes, {"rules": rules})
+    folder.mkdir(parents=True, exist_ok=True)
+    write_folder(folder, config, passwords)
+
+
+def draft_folder(
+    folder: Path,
+    host: str,
+    port: int,
+    classes: Sequence[ListedClass],
+    words: Mapping[str, str],
+    cost: int = COST,
+) -> tuple[str, dict[str, str]]:
+    """A config and its passwords. `words` are settings for every class, the rules among them."""
     for name in CONFIG_FILE, CREDENTIALS_FILE, "journal":
         if (folder / name).exists():
             raise UserError(f"{folder / name} exists already; name a new folder")
@@ -143,12 +158,11 @@ def create_folder(
         credentials=CREDENTIALS_FILE,
     )
     config += "".join(
-        participant_table(name, roles, passwords[name], _COPIES.get(name, ()))
+        participant_table(name, roles, passwords[name], _COPIES.get(name, ()), cost)
         for name, roles in _PEOPLE.items()
     )
-    config += "".join(_class_table(*listed, rules) for listed in classes)
-    folder.mkdir(parents=True, exist_ok=True)
-    write_folder(folder, config, passwords)
+    config += "".join(_with_words(_class_table(*x, words["rules"].lower()), words) for x in classes)
+    return config, passwords
 
 
 def usual_class(name: str, tick: tuple[int, int], rules: str = DEFAULT_RULES) -> ClassSettings:
@@ -164,25 +178,25 @@ def _tick_under(rules: str, fitting: tuple[int, int]) -> tuple[int, int]:
 
 
 def participant_table(
-    name: str, roles: Sequence[str], password: str, copies: Sequence[str] = ()
+    name: str, roles: Sequence[str], password: str, copies: Sequence[str] = (), cost: int = COST
 ) -> str:
     lines = [f"[participants.{name}]", f"roles = {json.dumps(list(roles))}"]
     if {"trader", "maker", "broker"} & set(roles):
         lines.append(f"max-order-size = {MAX_ORDER_SIZE}")
     if copies:
         lines.append(f"copies = {json.dumps(list(copies))}")
-    return "\n".join(["", *lines, f'password-hash = "{hash_password(password)}"', ""])
+    return "\n".join(["", *lines, f'password-hash = "{hash_password(password, cost)}"', ""])
 
 
 def write_credentials(folder: Path, passwords: dict[str, str]) -> None:
-    _replace_files([_credentials_file(folder, passwords)])
+    replace_files([_credentials_file(folder, passwords)])
 
 
 def write_folder(folder: Path, config: str, passwords: dict[str, str]) -> None:
     """Write the config and the passwords that go with it, or neither."""
     path = folder / CONFIG_FILE
     mode = stat.S_IMODE(path.stat().st_mode) if path.exists() else 0o644
-    _replace_files([_credentials_file(folder, passwords), (path, config, mode)])
+    replace_files([_credentials_file(folder, passwords), (path, config, mode)])
 
 
 def _credentials_file(folder: Path, passwords: dict[str, str]) -> tuple[Path, str, int]:
@@ -190,7 +204,7 @@ def _credentials_file(folder: Path, passwords: dict[str, str]) -> tuple[Path, st
     return folder / CREDENTIALS_FILE, _CREDENTIALS + lines, 0o600
 
 
-def _replace_files(files: list[tuple[Path, str, int]]) -> None:
+def replace_files(files: list[tuple[Path, str, int]]) -> None:
     """Each has a path, a text and a mode. None is replaced until the disk has taken them all."""
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.draft") for path, _, _ in files}
     try:
@@ -230,3 +244,15 @@ def _class_table(name: str, tick: tuple[int, int], symbols: list[str], rules: st
         ),
         series="".join(f'    "{symbol}",\n' for symbol in symbols),
     )
+
+
+def _with_words(table: str, words: Mapping[str, str]) -> str:
+    """Each setting takes the place of its line, or of the comment that shows its default."""
+    for key, text in words.items():
+        line = f"{key} = {json.dumps(text)}"
+        usual = re.search(rf'(?m)^(?:# )?{key} = (?:"[^"]*"|\[\])', table)
+        if usual is None:
+            table = table.replace("\nseries = [", f"\n{line}\nseries = [")
+        else:
+            table = table[: usual.start()] + line + table[usual.end() :]
+    return table

@@ -3,7 +3,9 @@
 import asyncio
 import hmac
 import secrets
+from collections.abc import Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Final
 from weakref import WeakValueDictionary
@@ -45,6 +47,9 @@ class Logins:
         # A keyed digest of each password that has passed, so that reconnecting costs no scrypt.
         self._key = secrets.token_bytes(32)
         self._passed: dict[str, bytes] = {}
+        self._admitted: Container[str] = ()
+        self._admits_all = asyncio.Event()
+        self._admits_all.set()
 
     async def check(self, peer: str, user: str, password: str) -> bool:
         """Whether a name and a password are exactly right, as FIX wants them."""
@@ -61,6 +66,16 @@ class Logins:
         forms = list(dict.fromkeys([login.password, login.password.lower()]))
         return user if await self._check((peer, port), user, forms) else ""
 
+    @contextmanager
+    def admitting_only(self, users: Container[str]) -> Iterator[None]:
+        """Everyone else's login waits until this is left."""
+        self._admitted = users
+        self._admits_all.clear()
+        try:
+            yield
+        finally:
+            self._admits_all.set()
+
     def close(self) -> None:
         self._worker.shutdown(wait=False, cancel_futures=True)
 
@@ -69,6 +84,8 @@ class Logins:
         return self._roster.config.password_hashes
 
     async def _check(self, source: _Source, user: str, forms: list[str]) -> bool:
+        if user not in self._admitted:
+            await self._admits_all.wait()
         loop, peer = asyncio.get_running_loop(), source[0]
         attempts = self._attempts_of(source, user)
         async with attempts.lock:

@@ -16,7 +16,7 @@ _MAX_CLAIMS = 32
 _claims: list[socket.socket] = []
 
 
-def found_for_chain(
+def create_for_chain(
     folder: Path, chain: Chain, port: int, host: str = DEFAULT_HOST, rules: str = DEFAULT_RULES
 ) -> None:
     classes = [

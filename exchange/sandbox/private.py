@@ -21,7 +21,7 @@ from ..journal.files import FileJournal
 from ..process.children import python_command
 from ..process.log import configure_logging
 from ..server import Server
-from .folders import found_for_chain, free_port
+from .folders import create_for_chain, free_port
 
 
 class PrivateExchange:
@@ -50,7 +50,7 @@ def private_exchange(
     listed = made_up_chain() if chain is None else read_chain(Path(chain), Hints(symbol))
     for note in listed.notes:
         print(f"spreadbook: {note}", file=sys.stderr)
-    found_for_chain(folder, listed, free_port(), rules=rules)
+    create_for_chain(folder, listed, free_port(), rules=rules)
     command = [*python_command(__name__), str(folder)]
     with ExitStack() as stack:
         server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)

@@ -1,0 +1,72 @@
+"""Times, durations and prices as a caller writes them, put into exact terms."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Final
+
+from spreadbook.protocol.prices import parse_price
+
+from ..chain.times import NEW_YORK
+from .wire import bad_argument
+
+Duration = str | timedelta
+Moment = str | date | datetime
+Number = str | Decimal | int | float
+
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_MORNING: Final = time(10)  # what a bare date means
+_UNITS: Final = {"ms": 0.001, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+_TERM: Final = r"(\d{1,9}(?:\.\d{1,6})?) ?(ms|s|m|h|d|w) ?"
+
+
+def read_duration(duration: Duration) -> timedelta:
+    if isinstance(duration, timedelta) and duration >= timedelta(0):
+        return duration
+    text = duration.strip().lower() if isinstance(duration, str) else ""
+    if text == "0":
+        return timedelta(0)
+    if len(text) > 40 or not re.fullmatch(f"(?:{_TERM})+", text, re.ASCII):
+        raise bad_argument(f'{duration!r} is not a length of time such as "200ms", "2h" or "60d"')
+    seconds = sum(float(n) * _UNITS[unit] for n, unit in re.findall(_TERM, text))
+    return timedelta(seconds=min(seconds, 1e10))
+
+
+def read_moment(moment: Moment) -> datetime:
+    """With no zone it is New York's time, and with no time it is 10:00 there."""
+    if isinstance(moment, str):
+        text = moment.strip()
+        try:
+            if text.lower() == "today":
+                moment = datetime.now(NEW_YORK).date()
+            else:
+                moment = (date if len(text) <= 10 else datetime).fromisoformat(text)
+        except ValueError:
+            raise bad_argument(f"{text!r} is not a time such as 2026-07-17 15:30") from None
+    if not isinstance(moment, date):
+        raise bad_argument(f"give a date, a datetime or a text such as 2026-07-17, not {moment!r}")
+    if not 2000 <= moment.year < 2099:  # a symbol has two digits for its year
+        raise bad_argument(f"a sandbox's time is from 2000 to 2098, not in {moment.year}")
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, _MORNING)
+    return moment.astimezone(NEW_YORK) if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
+
+
+def read_date(day: Moment) -> date:
+    return read_moment(day).date()
+
+
+def read_price(price: Number) -> int:
+    """A float is taken as it is printed, since no trade is made at it before it is checked."""
+    try:
+        return parse_price(price if isinstance(price, Decimal) else str(price))
+    except ValueError as error:
+        raise bad_argument(str(error)) from None
+
+
+def to_nanoseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(microseconds=1) * 1_000
+
+
+def to_datetime(nanoseconds: int) -> datetime:
+    return (_EPOCH + timedelta(microseconds=nanoseconds // 1_000)).astimezone(NEW_YORK)

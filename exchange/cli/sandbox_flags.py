@@ -1,0 +1,30 @@
+"""The flags that make a sandbox, for `demo` and `sandbox`."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from typing import Any
+
+from spreadbook.protocol.folder import DEFAULT_PORT
+from spreadbook.protocol.settings import RULE_SETS
+
+from ..sandbox.folders import free_port
+from .chain_flags import add_chain, chosen_hints
+from .options import port
+
+
+def add_sandbox(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", metavar="N", type=port, help=f"for order entry ({DEFAULT_PORT}, if it is free)"
+    )
+    parser.add_argument(
+        "--rules", choices=list(RULE_SETS), default="modern", help="the rule set (default: modern)"
+    )
+    add_chain(parser)
+
+
+def sandbox_arguments(arguments: Namespace) -> dict[str, Any]:
+    hints = {
+        key: value for key, value in asdict(chosen_hints(arguments)).items() if value is not None
+    }
+    chosen_port = arguments.port or free_port(DEFAULT_PORT)
+    return hints | {"chain": arguments.chain, "rules": arguments.rules, "port": chosen_port}

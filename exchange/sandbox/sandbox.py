@@ -1,0 +1,145 @@
+"""`Sandbox`: a real exchange with a simulated market in it, which does what it is told."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from spreadbook.clients.chain.model import Chain
+from spreadbook.clients.chain.times import start_of
+from spreadbook.clients.connection.errors import ConnectionFailed
+from spreadbook.clients.control.arguments import Moment, Number, read_moment, to_nanoseconds
+from spreadbook.clients.control.controls import Controls
+from spreadbook.clients.control.wire import SandboxError, bad_argument
+from spreadbook.clients.market.state import DEFAULT_EDGE, DEFAULT_SIZE
+
+from ..process.errors import UserError
+from . import folder_setup
+from .folders import free_port
+from .host.state import STATE_FILE
+from .launching import launcher
+
+
+class Sandbox(Controls):
+    """An exchange of your own with a market in it. It runs once it is made: use `with`, or `close`.
+
+    Args:
+        chain: A chain file, which may hold many quote times. With none, a chain is made up.
+        symbol: The ticker of the made-up chain, or the underlying to take from the file.
+        rules: "modern", "arca-2008" or "pcx-2005".
+        seed: Of all that is random in a live market.
+        live: Whether the clock runs, the stock wanders and passers-by trade.
+        spot: The stock's price in a made-up chain.
+        start: The first time on the clock, or "today". It is the chain's own unless given.
+        size: The maker's, on each side of each series and strategy.
+        width: Of every quote, in dollars. Each series has the chain's unless this is given.
+        edge: How far across the leg market a complex order must come for the maker to take it.
+        folder: Where to keep it. If a sandbox is there already, it carries on from where it was.
+        port: For order entry. A free one is found unless this is given.
+        **settings: Class settings such as `auction_time="50ms"`, and the chain reader's hints.
+    """
+
+    def __init__(
+        self,
+        chain: str | Path | None = None,
+        *,
+        symbol: str = "",
+        rules: str = "modern",
+        seed: int = 0,
+        live: bool = False,
+        spot: Number | None = None,
+        start: Moment | None = None,
+        size: int = DEFAULT_SIZE,
+        width: Number | None = None,
+        edge: float = DEFAULT_EDGE,
+        folder: str | Path | None = None,
+        port: int | None = None,
+        **settings: Any,
+    ) -> None:
+        launcher.start()  # it loads while the chain is read
+        hints = {key: settings.pop(key) for key in folder_setup.HINTS & settings.keys()}
+        words = folder_setup.class_words({"rules": rules, **settings})
+        maker = folder_setup.maker_settings(size, width, edge)
+        if type(seed) is not int or seed.bit_length() > 63:
+            raise bad_argument(f"the seed is a whole number, not {seed!r}")
+        self._history = _chains(chain, symbol.upper(), spot, start, hints)
+        begins = start_of(self._history[0]) if start is None else read_moment(start)
+        kept = None if folder is None else Path(folder).absolute()
+        if kept is not None and _is_running(kept):
+            raise bad_argument(f"a sandbox is running in {kept}; `Sandbox.attach` reaches it")
+        self._owned = kept or launcher.ask("make_temporary", Path(tempfile.gettempdir()))
+        try:
+            if (self._owned / STATE_FILE).exists():
+                folder_setup.carry_on(self._owned, port, bool(live))
+            else:
+                state = folder_setup.new_state(begins, seed, bool(live), maker)
+                folder_setup.create(
+                    self._owned,
+                    port or free_port(),
+                    self._history,
+                    words,
+                    state,
+                    made_up_spot=folder_setup.made_up_spot(spot) if chain is None else None,
+                    is_temporary=kept is None,
+                )
+            super().__init__(launcher.ask("start", self._owned))
+        except BaseException as error:
+            launcher.ask("stop", self._owned)
+            if isinstance(error, UserError):
+                raise SandboxError("not_started", str(error)) from None
+            raise
+
+    @staticmethod
+    def attach(folder: str | Path) -> Controls:
+        """The controls of a sandbox that another program runs. Closing them leaves it running."""
+        return Controls(folder)
+
+    def close(self) -> None:
+        """Stop it. Its folder is removed, unless you named one."""
+        if not self._link.closed:
+            try:
+                super().close()
+            finally:
+                launcher.ask("stop", self._owned)
+
+    def history(self) -> Iterator[datetime]:
+        """Go through the chain file's quote times, with the market as the file has it at each.
+
+        It begins at the time that the clock is at, or the next one.
+        """
+        for chain in self._history:
+            moment = start_of(chain)
+            if self._ask("quote_as_given", to_nanoseconds(moment), chain.classes()):
+                yield moment
+
+    def _summary(self) -> dict[str, object]:
+        return dict(self._ask("summary"))
+
+
+def _chains(
+    chain: str | Path | None,
+    symbol: str,
+    spot: Number | None,
+    start: Moment | None,
+    hints: dict[str, Any],
+) -> list[Chain]:
+    if chain is None:
+        if hints:
+            raise bad_argument(f"{min(hints)} says how to read a chain's file, and none was given")
+        return folder_setup.made_up(symbol, spot, start)
+    if spot is not None:
+        raise bad_argument("a chain's prices give its spot; `market().move(spot=)` changes it")
+    history = folder_setup.from_file(Path(chain), hints | {"symbol": symbol})
+    for note in history[0].notes:
+        print(f"{chain}: {note}", file=sys.stderr)
+    return history
+
+
+def _is_running(folder: Path) -> bool:
+    try:
+        Controls(folder).close()
+    except ConnectionFailed:
+        return False
+    return True
