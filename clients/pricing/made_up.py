@@ -1,7 +1,7 @@
 """An invented chain for any ticker, spot and date, and the series to list as days pass."""
 
 from calendar import FRIDAY
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from math import ceil, exp, floor, sqrt
 
 from spreadbook.protocol.prices import DOLLAR
@@ -9,7 +9,8 @@ from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.symbols import ROOT, Option
 
 from ..chain.model import STRIKE_LIMIT, Chain, Quoted
-from .greeks import NEW_YORK, Terms, years_left
+from ..chain.times import daytime
+from .greeks import Terms, years_left
 from .ticks import round_down, round_up
 from .usual import usual_volatility, usual_width
 
@@ -30,20 +31,22 @@ def made_up_chain(symbol: str = "XYZ", spot: int | None = None, start: date | No
     """
     spot, start = DEFAULT_SPOT if spot is None else spot, start or DEFAULT_START
     _check(symbol, spot, start)
-    quoted_at = datetime.combine(start, time(10), NEW_YORK)
-    if (symbol, spot, start) == ("XYZ", DEFAULT_SPOT, DEFAULT_START):
-        # Programs rely on these symbols and prices, which count time in whole days.
-        quotes = [
-            _quote(Option(expiry, kind, strike * DOLLAR, symbol), spot, (expiry - start).days / 365)
-            for expiry in _DEFAULT_EXPIRIES
-            for kind in "CP"
-            for strike in range(20, 41)
-        ]
-    else:
-        now = int(quoted_at.timestamp()) * 10**9
-        options = series_to_list(symbol, spot, start - timedelta(days=1))
-        quotes = [_quote(option, spot, years_left(option.expiry, now)) for option in options]
-    return Chain(quotes, quoted_at=quoted_at)
+    if (symbol, spot, start) != ("XYZ", DEFAULT_SPOT, DEFAULT_START):
+        return priced_chain(series_to_list(symbol, spot, start - timedelta(days=1)), spot, start)
+    # Programs rely on these symbols and prices, which count time in whole days.
+    quotes = [
+        _quote(Option(expiry, kind, strike * DOLLAR, symbol), spot, (expiry - start).days / 365)
+        for expiry in _DEFAULT_EXPIRIES
+        for kind in "CP"
+        for strike in range(20, 41)
+    ]
+    return Chain(quotes, quoted_at=daytime(start))
+
+
+def priced_chain(options: list[Option], spot: int, day: date) -> Chain:
+    now = int(daytime(day).timestamp()) * 10**9
+    quotes = [_quote(option, spot, years_left(option.expiry, now)) for option in options]
+    return Chain(quotes, quoted_at=daytime(day))
 
 
 def series_to_list(symbol: str, spot: int, day: date) -> list[Option]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from ..engine.engine import COMPILED
-from . import cluster, extremes, latency, network, opening, quoting, single, spreads
+from . import cluster, extremes, latency, network, opening, quoting, sandboxes, single, spreads
 from .flows import single_series_flow
 from .peers import import_liquibook
 from .rig import SLICE
@@ -23,6 +23,9 @@ AT_MOST: Final = {
     "cost_at_10x_book": 1.3,
     "bytes_per_resting_order": 400,
     "cpu_with_50_subscribers": 1.5,
+    "sandbox_fresh_seconds": 0.15,
+    "sandbox_move_seconds": 0.15,
+    "sandbox_year_seconds": 10,
 }
 
 
@@ -34,6 +37,7 @@ class Scale(NamedTuple):
     deep_book: int = 1_000_000
     complex_orders: int = 100_000
     crossed: int = 1_000
+    days: int = 365  # that a sandbox passes; the figure is scaled to a year
 
 
 FULL: Final = Scale(9, 300_000, 1_000_000, 3)
@@ -62,6 +66,7 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     top_rate = throughput["durable_tcp_commands_per_second"]
     yield latency.under_load(long_flow, top_rate, scale.latency_seconds, parent)
     yield network.recovery(long_flow, parent)
+    yield sandboxes.sandbox_costs(rounds, scale.days, parent)
 
 
 def measure_cluster(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]]:

@@ -12,7 +12,9 @@ pytest.importorskip("liquibook", reason="liquibook has no wheel for this machine
 
 @pytest.mark.slow
 def test_a_tiny_run_gives_every_figure(tmp_path):
-    tiny = suite.Scale(1, 4_000, 4_000, 0.1, deep_book=10_000, complex_orders=1_000, crossed=20)
+    tiny = suite.Scale(
+        1, 4_000, 4_000, 0.1, deep_book=10_000, complex_orders=1_000, crossed=20, days=30
+    )
     figures = {}
     for some in suite.measure(tiny, tmp_path):
         figures |= some
