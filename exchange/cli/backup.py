@@ -29,6 +29,8 @@ from ..journal.mark import MARK_FILE, write_mark
 from ..journal.records import JournalError
 from ..process.errors import UserError
 from ..process.syncing import sync_folder
+from ..sandbox.host.state import STATE_FILE
+from ..sandbox.listed_chain import CHAIN_FILE
 from ..sequencing.upkeep import verify
 from .journal import Progress
 from .options import add_folder
@@ -44,6 +46,10 @@ def run(arguments: Namespace) -> int:
     _refuse_nats(load_config(folder))
     _check_target(folder, to)
     with _whole_or_not_at_all(to) as draft:
+        # First, since a sandbox's state may be behind its journal but never ahead of it.
+        for name in STATE_FILE, CHAIN_FILE:
+            if (folder / name).exists():
+                copy_privately(folder / name, draft / name)
         copy_journal(folder / JOURNAL_FOLDER, draft / JOURNAL_FOLDER)
         # The config comes second, so that it is no older than what the journal has applied of it.
         notes = _copy_settings(folder, draft)

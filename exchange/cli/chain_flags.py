@@ -14,9 +14,9 @@ from spreadbook.clients.pricing.made_up import made_up_chain
 from ..process.errors import UserError
 
 
-def add_chain(parser: ArgumentParser) -> None:
+def add_chain(parser: ArgumentParser, default: str = "a made-up XYZ") -> None:
     parser.add_argument(
-        "--chain", metavar="FILE", type=Path, help="an option chain (default: a made-up XYZ)"
+        "--chain", metavar="FILE", type=Path, help=f"an option chain (default: {default})"
     )
     add_hints(parser)
 

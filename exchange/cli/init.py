@@ -12,6 +12,7 @@ from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HO
 from spreadbook.protocol.settings import DEFAULT_RULES, RULE_SETS
 
 from ..sandbox.folders import create_for_chain
+from ..sandbox.listed_chain import keep_chain
 from .chain_flags import add_chain, chosen_chain
 from .options import add_folder, port, rule_set
 
@@ -35,9 +36,12 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     folder, chain = arguments.folder, chosen_chain(arguments)
     create_for_chain(folder, chain, arguments.port, arguments.host, arguments.rules)
+    if arguments.chain is not None:
+        keep_chain(folder, chain)
     print(
         f"{folder / CONFIG_FILE} lists {len(chain.quotes)} series of {', '.join(chain.classes())}."
     )
     print(f"{folder / CREDENTIALS_FILE} holds the participants' passwords.")
     print(f"Start it with: spreadbook serve {folder}")
+    print(f"Then, for a market in it: spreadbook bots {folder}")
     return 0

@@ -15,7 +15,7 @@ from ..process.errors import UserError
 from ..process.log import configure_logging
 
 SUBCOMMANDS = (
-    *("demo", "init", "chain", "serve", "admin", "user"),
+    *("demo", "sandbox", "init", "chain", "serve", "bots", "admin", "user"),
     *("web", "console", "watch", "run", "load", "journal", "backup", "bench"),
 )
 # A sold leg or a symbol such as -SPY261218C600.5, sold shares, or an absent price before a comma.

@@ -9,7 +9,7 @@ from spreadbook.protocol.settings import RULE_SETS
 
 from ..sandbox.folders import free_port
 from .chain_flags import add_chain, chosen_hints
-from .options import port
+from .options import port, rule_set
 
 
 def add_sandbox(parser: ArgumentParser) -> None:
@@ -17,7 +17,11 @@ def add_sandbox(parser: ArgumentParser) -> None:
         "--port", metavar="N", type=port, help=f"for order entry ({DEFAULT_PORT}, if it is free)"
     )
     parser.add_argument(
-        "--rules", choices=list(RULE_SETS), default="modern", help="the rule set (default: modern)"
+        "--rules",
+        metavar="SET",
+        type=rule_set,
+        default="modern",
+        help=f"one of {', '.join(RULE_SETS)} (%(default)s)",
     )
     add_chain(parser)
 

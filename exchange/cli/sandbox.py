@@ -1,0 +1,76 @@
+"""Run a sandbox, an exchange with a simulated market and a clock of its own, until Ctrl-C.
+
+With DIR it is kept there, and carries on from there the next time. Programs reach its controls
+with Sandbox.attach(DIR).
+
+examples:
+  spreadbook sandbox
+  spreadbook sandbox mybox --still --chain spy_quotedata.csv
+  spreadbook sandbox --symbol SPY --spot 600 --start today
+"""
+
+import asyncio
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import uvloop
+
+from spreadbook.protocol.folder import CREDENTIALS_FILE
+
+from ..sandbox.host.state import STATE_FILE
+from ..sandbox.page import open_page
+from ..sandbox.sandbox import Sandbox
+from .options import run_until, stop_on_signals
+from .sandbox_flags import add_sandbox, sandbox_arguments
+
+_CHECK_SECONDS = 1
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", metavar="DIR", type=Path, nargs="?", help="to keep it in (default: nowhere)"
+    )
+    parser.add_argument("--still", action="store_true", help="nothing moves unless it is told to")
+    parser.add_argument("--spot", metavar="PRICE", help="of a made-up chain's stock")
+    parser.add_argument("--start", metavar="DAY", help="the first day on the clock, or today")
+    parser.add_argument("--seed", metavar="N", type=int, default=0, help="of all that is random")
+    add_sandbox(parser)
+
+
+def run(arguments: Namespace) -> int:
+    folder, options = arguments.folder, sandbox_arguments(arguments)
+    options |= {"spot": arguments.spot, "start": arguments.start, "seed": arguments.seed}
+    if folder is not None and (folder / STATE_FILE).exists():
+        print(f"{folder} carries on with its own chain, rules and clock.", file=sys.stderr)
+        options = {"port": arguments.port}
+    with Sandbox(folder=folder, live=not arguments.still, **options) as box:
+        uvloop.run(_serve(box))
+    return 0
+
+
+async def _serve(box: Sandbox) -> None:
+    stop = stop_on_signals()
+    async with open_page(box.folder) as page:
+        print(await asyncio.to_thread(_invitation, box, page), flush=True)
+        await run_until(stop, _fail_if_it_stops(box))
+
+
+async def _fail_if_it_stops(box: Sandbox) -> None:
+    while True:
+        await asyncio.sleep(_CHECK_SECONDS)
+        await box.aio.settle()
+
+
+def _invitation(box: Sandbox, page: str) -> str:
+    stocks = ", ".join(f"{name} at {box.market(name).spot}" for name in box.underlyings[:5])
+    pace = "live" if box.live else "still"
+    return (
+        f"The sandbox is {pace}, with {stocks}, on {box.now:%Y-%m-%d %H:%M} in New York.\n"
+        f"  Screen    {page}\n"
+        f"  Ports     orders {box.address}, feed {box.feed_address}, fix {box.fix_address}\n"
+        f"  Logins    ann, bob and the others in {box.folder / CREDENTIALS_FILE}\n"
+        f'  Python    Trader.from_folder("{box.folder}", "ann")\n'
+        f'  Controls  Sandbox.attach("{box.folder}")\n'
+        "Ctrl-C stops it."
+    )
