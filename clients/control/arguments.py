@@ -5,7 +5,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Final
 
-from spreadbook.protocol.prices import parse_price
+from spreadbook.protocol.limits import MAX_PRICE
+from spreadbook.protocol.prices import DOLLAR, parse_price
 
 from ..chain.times import NEW_YORK
 from .wire import bad_argument
@@ -16,20 +17,23 @@ Number = str | Decimal | int | float
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _MORNING: Final = time(10)  # what a bare date means
+_LONGEST: Final = timedelta(days=100_000)  # past any sandbox's last day, and short of an overflow
+_FLOAT_DECIMALS: Final = 9
+_MOST_DIGITS: Final = 100  # a vast exponent, written out, would fill the memory
 _UNITS: Final = {"ms": 0.001, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 _TERM: Final = r"(\d{1,9}(?:\.\d{1,6})?) ?(ms|s|m|h|d|w) ?"
 
 
 def read_duration(duration: Duration) -> timedelta:
     if isinstance(duration, timedelta) and duration >= timedelta(0):
-        return duration
+        return min(duration, _LONGEST)
     text = duration.strip().lower() if isinstance(duration, str) else ""
     if text == "0":
         return timedelta(0)
     if len(text) > 40 or not re.fullmatch(f"(?:{_TERM})+", text, re.ASCII):
         raise bad_argument(f'{duration!r} is not a length of time such as "200ms", "2h" or "60d"')
     seconds = sum(float(n) * _UNITS[unit] for n, unit in re.findall(_TERM, text))
-    return timedelta(seconds=min(seconds, 1e10))
+    return timedelta(seconds=min(seconds, _LONGEST.total_seconds()))
 
 
 def read_moment(moment: Moment) -> datetime:
@@ -57,11 +61,35 @@ def read_date(day: Moment) -> date:
 
 
 def read_price(price: Number) -> int:
-    """A float is taken as it is printed, since no trade is made at it before it is checked."""
+    """A float loses the noise of its arithmetic, so that 1.1 + 0.1 is 1.20."""
     try:
-        return parse_price(price if isinstance(price, Decimal) else str(price))
+        return parse_price(as_text(price))
     except ValueError as error:
         raise bad_argument(str(error)) from None
+
+
+def read_level(price: Number) -> int:
+    """A price that is only compared with others, and so may have any number of decimals."""
+    level = read_number(price)
+    if not 0 < level < MAX_PRICE / DOLLAR:
+        raise bad_argument(f"give a price above 0, such as 31.25, not {price!r}")
+    return max(round(level * DOLLAR), 1)
+
+
+def read_number(number: Number) -> float:
+    try:
+        return float(number)
+    except (TypeError, ValueError, OverflowError):
+        raise bad_argument(f"{number!r} is not a number") from None
+
+
+def as_text(number: Number) -> str:
+    """In plain decimals, where `str` would give an exponent."""
+    if isinstance(number, float):
+        number = Decimal(str(round(number, _FLOAT_DECIMALS)))
+    if isinstance(number, Decimal) and abs(number.adjusted()) < _MOST_DIGITS:
+        return f"{number:f}"
+    return str(number)
 
 
 def to_nanoseconds(moment: datetime) -> int:

@@ -14,7 +14,7 @@ from spreadbook.protocol.terms import Instrument
 from ..api.positions import Position
 from ..api.views import Market
 from ..pricing.greeks import Greeks
-from .arguments import Moment, Number, read_date, read_price
+from .arguments import Moment, Number, as_text, read_date, read_level, read_number, read_price
 from .awaited import Awaited
 from .views import ChainRow, MarkedPosition, Marks
 from .wire import bad_argument
@@ -74,15 +74,19 @@ class SimulatedMarket:
         `strike` it is at the money. A put's delta may have either sign.
         """
         day = None if expiry is None else read_date(expiry)
-        price = None if strike is None else read_price(strike)
-        return str(self._ask("find", kind, _float(days), day, _float(delta), price))
+        price = None if strike is None else read_level(strike)
+        days, delta = (None if each is None else read_number(each) for each in (days, delta))
+        return str(self._ask("find", kind, days, day, delta, price))
 
     def quote(self, instrument: Written) -> Market:
         """The best bid and offer of a series, or those that a strategy's legs make."""
         return convert(self._ask("quote", _instrument(instrument)), Market)
 
     def mid(self, instrument: Written) -> Decimal:
-        """The middle of `quote`, on the tick. A missing bid counts as 0."""
+        """The middle of `quote`, on the tick. A missing bid counts as 0.
+
+        Where the maker's size is used up or pulled, its price still counts.
+        """
         return Decimal(self._ask("mid", _instrument(instrument)))
 
     def greeks(self, instrument: Written) -> Greeks:
@@ -91,6 +95,8 @@ class SimulatedMarket:
 
     def mark(self, trader: HasPositions) -> Marks:
         """That trader's positions in this class, with their value, profit and greeks."""
+        if not hasattr(trader, "positions"):
+            raise bad_argument(f'give a client, such as `trader("ann")`, not {trader!r}')
         positions = trader.positions()
         prices = convert(self._ask("marks", list(positions)), dict[str, tuple[Decimal, Greeks]])
         return Marks({name: _marked(name, positions[name], *prices[name]) for name in prices})
@@ -99,7 +105,7 @@ class SimulatedMarket:
         """Move the stock by "+2%" or "-0.50" or to "31.25", and volatility by "+5" points."""
         if not isinstance(volatility, str | None):
             raise bad_argument(f'write points of volatility such as "+5", not {volatility!r}')
-        self._ask("move", None if spot is None else str(spot), volatility)
+        self._ask("move", None if spot is None else as_text(spot), volatility)
 
     def set_quote(
         self, symbol: str, bid: Number | None, offer: Number | None, size: int | None = None
@@ -135,15 +141,8 @@ def _instrument(written: Written) -> Instrument:
         return written
     try:
         return parse_instrument(written)
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise bad_argument(str(error)) from None
-
-
-def _float(number: Number | None) -> float | None:
-    try:
-        return None if number is None else float(number)
-    except (TypeError, ValueError):
-        raise bad_argument(f"{number!r} is not a number") from None
 
 
 def _marked(symbol: str, position: Position, price: Decimal, greeks: Greeks) -> MarkedPosition:

@@ -95,13 +95,13 @@ class FloorBroker:
     async def _act_on(self, request: _Request) -> None:
         underlying = self._books.underlying_of(request.instrument)
         if request.ticket is not None:
-            # Asked for one side, the maker can give its very price, as it cannot for two that meet.
+            # The maker answers for this side alone, as it widens two sides that would meet.
             response = self._maker.response(
                 request.ref, underlying, request.instrument, request.side
             )
             await self._maker.session.attempt(response)
             await self._session.attempt(Work(0, request.order_id, request.ticket, stock_done=True))
-        elif (
-            price := self._spreads[underlying].price(request.instrument, request.side)
-        ) is not None:
+            return
+        price = self._spreads[underlying].price(request.instrument, request.side)
+        if price is not None:
             await self._session.attempt(Facilitate(0, request.order_id, request.side, price))

@@ -16,6 +16,7 @@ _SIDES: tuple[Side, Side] = "buy", "sell"
 class Maker:
     def __init__(self, session: Participant, books: Books, spreads: dict[str, Spreads]) -> None:
         self.session = session
+        self.has_news = True  # it judges every resting order, so only when something has changed
         self._books = books
         self._spreads = spreads  # by class
         # What has been tried, so that an order which the rules keep it from is not tried for ever.
@@ -24,6 +25,9 @@ class Maker:
 
     async def react(self) -> bool:
         """Says whether it sent anything."""
+        if not self.has_news:
+            return False
+        self.has_news = False
         commands = [*self._answers(), *self._orders()]
         for command in commands:
             await self.session.attempt(command)
@@ -73,25 +77,25 @@ class Maker:
             if not book.orders or book.underlying in closed or book.underlying not in self._spreads:
                 continue
             spreads = self._spreads[book.underlying]
-            for side in {order.side: None for order in book.orders.values()}:
+            for side in dict.fromkeys(order.side for order in book.orders.values()):
                 size, price = spreads.size(book.legs, side), spreads.price(book.legs, side)
-                wanted = [] if price is None else _within_reach(spreads, book, side, price, size)
+                if price is None or not (wanted := _within_reach(book, side, price, size)):
+                    continue
+                if spreads.gives_money_away(book.legs, side):
+                    continue
                 self._tried[number, side] = attempt = wanted, size, spreads.leg_market(book.legs)
-                if price is not None and wanted and attempt != before.get((number, side)):
+                if attempt != before.get((number, side)):
                     units = min(size, sum(order.open for order in wanted))
                     orders.append(self.session.immediate(opposite(side), units, book.legs, price))
         return orders
 
 
-def _within_reach(
-    spreads: Spreads, book: StrategyBook, side: Side, price: int, size: int
-) -> list[OrderAdded]:
-    """None at all if one is priced beyond what the strategy can be worth, as it would go first."""
-    orders = [
+def _within_reach(book: StrategyBook, side: Side, price: int, size: int) -> list[OrderAdded]:
+    """The orders on that side that the maker's price and size could trade with."""
+    return [
         order
         for order in book.orders.values()
         if order.side == side
         and sign_of(side) * (order.price - price) >= 0
         and size >= (order.open if order.aon else 1)
     ]
-    return orders if all(spreads.can_be_worth(book.legs, each.price) for each in orders) else []

@@ -60,7 +60,7 @@ class PassersBy:
             await self._take(spreads, side, legs, levels[0][1])
 
     async def _take(self, spreads: Spreads, side: Side, instrument: Instrument, price: int) -> None:
-        if spreads.can_be_worth(instrument, price):
+        if _is_sensible(spreads, side, instrument, price):
             session, quantity = self._sessions[side], self._random.randint(1, 10)
             await session.attempt(session.immediate(side, quantity, instrument, price))
 
@@ -69,7 +69,7 @@ class PassersBy:
         if market is None:
             return
         price = self._random.randint(*market) // tick * tick
-        if not spreads.can_be_worth(strategy, price):
+        if not _is_sensible(spreads, side, strategy, price):
             return
         session, resting = self._sessions[side], self._resting[side]
         resting.append(session.new_order_id())
@@ -77,6 +77,12 @@ class PassersBy:
         await session.attempt(NewOrder(0, resting[-1], strategy, side, quantity, price, aon=aon))
         if len(resting) > _MOST_RESTING:
             await session.attempt(Cancel(0, resting.popleft()))
+
+
+def _is_sensible(spreads: Spreads, side: Side, instrument: Instrument, price: int) -> bool:
+    """Whether such an order can trade only at a price that the instrument can be worth."""
+    is_given_away = spreads.gives_money_away(instrument, opposite(side))
+    return spreads.can_be_worth(instrument, price) and not is_given_away
 
 
 def popular_strategies(symbols: list[str], spot: int) -> list[Legs]:

@@ -67,6 +67,7 @@ class Quoter:
         return True
 
     async def send(self, entries: list[QuoteEntry]) -> None:
+        await self._clear_the_legs(entries)
         self._collared = []
         await self._send_as_one_move(entries)
         if refused := self._collared[:]:
@@ -104,9 +105,37 @@ class Quoter:
         await self._maker.attempt(MassCancel(0, self.name, orders=False))
         return True
 
+    def _watched(self) -> set[str]:
+        """The legs of every resting complex order."""
+        strategies = (book for book in self._books.strategies.values() if book.orders)
+        return {symbol for book in strategies for symbol, _ in book.legs}
+
+    async def _clear_the_legs(self, entries: list[QuoteEntry]) -> None:
+        """Take the orders for which a collar might refuse a leg's quote, before any is quoted.
+
+        Otherwise a complex order would trade such an order against another leg's new price.
+        """
+        watched = self._watched()
+        legs = [entry for entry in entries if entry.symbol in watched]
+        if any(map(self._may_be_collared, legs)):
+            await self._send_as_one_move([no_quote(entry.symbol) for entry in legs])
+            await self._feed.sync()
+            for entry in filter(self._may_be_collared, legs):
+                await self._take_what_crosses(entry)
+
+    def _may_be_collared(self, entry: QuoteEntry) -> bool:
+        collar = self._books.classes[self.name].collar
+        if collar is None:
+            return False
+        book, (amount, _) = self._books.find(entry.symbol), collar
+        bid, offer = book.best("buy"), book.best("sell")
+        return bool(
+            (offer and entry.bid and entry.bid - offer[1] > amount)
+            or (bid and entry.offer and bid[1] - entry.offer > amount)
+        )
+
     async def _send_as_one_move(self, entries: list[QuoteEntry]) -> None:
-        strategies = [book for book in self._books.strategies.values() if book.orders]
-        watched = {symbol for book in strategies for symbol, _ in book.legs}
+        watched = self._watched()
         legs = [entry for entry in entries if entry.symbol in watched]
         ordered = [*legs, *(entry for entry in entries if entry.symbol not in watched)]
         if len(legs) > MAX_QUOTE_ENTRIES:  # no message holds them all, so the old ones go first

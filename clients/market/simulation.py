@@ -73,11 +73,15 @@ class Simulation:
         Call it with the books up to date, and again until nobody does.
         """
         quoted = [await quoter.quote_if_needed() for quoter in self.quoters.values()]
-        return any(quoted) or await self.maker.react() or await self.broker.react()
+        if any(quoted):
+            self.maker.has_news = True
+            return True
+        return await self.maker.react() or await self.broker.react()
 
     def _feed_changed(self, events: list[feed.FeedEvent]) -> None:
         self.changed.set()
         for event in events:
+            self.maker.has_news |= not isinstance(event, feed.Synced | feed.Mark)
             if type(event) is feed.DayClosed and (quoter := self.quoters.get(event.underlying)):
                 quoter.shown.clear()  # a close cancels every quote
                 quoter.reprice(quoter.state.priced_at)
@@ -91,6 +95,7 @@ class Simulation:
         self.changed.set()
 
     def _maker_heard(self, report: reports.Report) -> None:
+        self.maker.has_news = True
         match report:
             case reports.Filled(symbol=symbol):
                 for quoter in self.quoters.values():

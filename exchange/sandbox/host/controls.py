@@ -2,7 +2,6 @@
 
 import os
 import signal
-from dataclasses import replace
 from typing import Final, Literal
 
 from spreadbook.clients.api.why import Why
@@ -10,16 +9,15 @@ from spreadbook.clients.chain.model import Quoted
 from spreadbook.clients.control.arguments import to_datetime
 from spreadbook.clients.control.views import OpenOrder
 from spreadbook.clients.control.wire import SandboxError, bad_argument
-from spreadbook.clients.market.spreads import sign_of
-from spreadbook.protocol.commands import AskWhy, Halt, OpenClass, QueueClass, RejectNext, Resume
+from spreadbook.protocol.commands import Halt, OpenClass, QueueClass, RejectNext, Resume
 from spreadbook.protocol.notation import format_instrument
 from spreadbook.protocol.prices import to_decimal
 from spreadbook.protocol.reasons import quoted
-from spreadbook.protocol.reports import Explained
 from spreadbook.protocol.settings import SECOND
 
 from ...engine.state.book import Order, side_of
 from . import calendar, filling
+from .explaining import explain
 from .running import Running, check_note
 from .summary import summarize
 
@@ -51,30 +49,7 @@ class Questions:
         return [_as_written(order) for order in self._running.account(user).orders.values()]
 
     async def why(self, user: str, order_id: int) -> Why:
-        """The engine knows nothing of the maker's mind, which is often the nearer limit."""
-        order = filling.open_order(self._running, user, order_id)
-        explained = await self._running.operator.require(AskWhy(0, order_id, user))
-        assert isinstance(explained, Explained)
-        why, written = Why.of(explained), order.written
-        spreads = self._running.simulation.spreads.get(written.market.option_class.name)
-        if spreads is None or why.reason not in ("price", "floor"):
-            return why
-        side = side_of(written.turn(order.sign))
-        price, sign = spreads.price(written.instrument, side), sign_of(side)
-        if price is None or (isinstance(written.instrument, str) and not order.on_floor):
-            return why
-        if spreads.size(written.instrument, side) < (order.open if order.aon else 1):
-            return replace(why, text=f"{why.text} The makers have too little size left for it.")
-        is_short_of_it = sign * (price - written.turn(order.price)) > 0
-        if not is_short_of_it or (
-            explained.limit is not None and sign * (price - explained.limit) >= 0
-        ):
-            return why
-        limit = to_decimal(price)
-        wish = f"The makers {'want' if side == 'buy' else 'would pay'} {limit}"
-        return replace(
-            why, limit=limit, text=f"{wish}, which is the nearest limit that would trade."
-        )
+        return await explain(self._running, filling.open_order(self._running, user, order_id))
 
     async def summary(self) -> dict[str, object]:
         return await summarize(self._running)

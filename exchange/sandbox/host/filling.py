@@ -64,9 +64,10 @@ def _check(running: Running, order: Order, quantity: int) -> None:
 def _makers_quote_at_its_price(running: Running, order: Order) -> list[QuoteEntry]:
     """As it stands now, if it would share the order's fill. The maker steps aside meanwhile."""
     series = order.written.market
-    sides = running.core.accounts[MAKER].quotes.get(series) if isinstance(series, Series) else None
-    if sides is None or not isinstance(series, Series):
+    quotes = running.core.accounts[MAKER].quotes
+    if not isinstance(series, Series) or series not in quotes:
         return []
+    sides = quotes[series]
     beside = sides.bid if order.sign > 0 else sides.offer
     if not beside.open or beside.price != order.price:
         return []
@@ -91,16 +92,21 @@ def _check_outcome(order: Order, taking: NewOrder, told: dict[str, list[Report]]
             raise SandboxError(report.reason, f"a counterparty would be refused: {report.text}")
     fills = [(user, x) for user, x in reports if isinstance(x, Filled | ComplexFilled)]
     own = (order.account.name, order.id, order.origin)
-    if (
-        sum(x.quantity for user, x in fills if (user, x.order_id, x.origin) == own)
-        == taking.quantity
-    ):
+    filled = sum(x.quantity for user, x in fills if (user, x.order_id, x.origin) == own)
+    if filled == taking.quantity:
         return
     if any(fill.source == "legs" for _, fill in fills):
         raise SandboxError(
             "priority",
             "the legs offer a counterparty as good a price, and so come first; "
             "price the order inside the leg market, or move the market",
+        )
+    better = [x.price for _, x in fills if isinstance(x, Filled) and x.price != taking.price]
+    if better and isinstance(taking.instrument, str):
+        raise SandboxError(
+            "priority",
+            f"an order or a quote at {format_price(better[0])} has priority over it; "
+            "give it that price or a better one, or move the market",
         )
     if fills:
         raise SandboxError(

@@ -27,12 +27,11 @@ class MarketControls:
         if spot is None and volatility is None:
             raise bad_argument('say what moves, such as spot="-3%" or volatility="+5"')
         surface = self._state.surface
-        surface.move(
-            surface.spot if spot is None else moved_spot(surface.spot, spot),
-            0
-            if volatility is None
-            else volatility_change(surface.typical_volatility(), volatility),
-        )
+        price = surface.spot if spot is None else moved_spot(surface.spot, spot)
+        change = 0.0
+        if volatility is not None:
+            change = volatility_change(surface.typical_volatility(), volatility)
+        surface.move(price, change)
         self._quoter.reprice(self._running.clock())
 
     async def set_quote(
