@@ -126,7 +126,7 @@ class _Connected(_Proxy[Client]):
 
     @property
     def _has_ended(self) -> bool:
-        return self._runner.stopped or self._inner._has_ended
+        return self._runner.stopped or self._runner.forked or self._inner._has_ended
 
     def _each(self, start: Callable[[], AsyncIterator[R]], timeout: float | None) -> Iterator[R]:
         stream = self._runner.call(start, None)  # now, and not at the first `next`

@@ -1,5 +1,6 @@
 """The controls of a whole sandbox, and the clients that it makes."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
@@ -15,7 +16,7 @@ from ..api.why import Why
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from .arguments import Duration, Moment, read_duration, read_moment, to_datetime, to_nanoseconds
-from .awaited import Awaited
+from .awaited import AwaitedSandbox
 from .link import ControlLink
 from .market import SimulatedMarket
 from .views import OpenOrder
@@ -35,14 +36,15 @@ class Controls:
     """
 
     def __init__(self, folder: str | Path) -> None:
-        self.folder = Path(folder)
-        self.aio = Awaited(self)
+        self.folder = Path(folder).absolute()
+        self.aio = AwaitedSandbox(self)
         self._link = ControlLink(self.folder)
+        self._making = threading.Lock()  # a second login would displace the first
         self._traders: dict[str, BlockingTrader] = {}
         self._subscriber: BlockingSubscriber | None = None
         self._markets: dict[str, SimulatedMarket] = {}
         self.settle()
-        self._found = Folder(folder)
+        self._found = Folder(self.folder)
         self.address = self._found.address()
         self.feed_address = self._found.address(Listener.FEED)
         self.fix_address = self._found.address(Listener.FIX)
@@ -67,18 +69,21 @@ class Controls:
 
     def trader(self, user: str = "ann") -> BlockingTrader:
         """That participant's client. Its commands return once the market has answered them."""
-        if user not in self._traders or self._traders[user]._has_ended:
-            trader = self._traders[user] = BlockingTrader.from_folder(
-                self.folder, user, replay=True
-            )
-            trader._runner.after_command = lambda result: self._after_command(user, result)
-        return self._traders[user]
+        with self._making:
+            if user not in self._traders or self._traders[user]._has_ended:
+                self.settle()  # which says so if the sandbox has stopped
+                trader = BlockingTrader.from_folder(self.folder, user, replay=True)
+                trader._runner.after_command = lambda result: self._after_command(user, result)
+                self._traders[user] = trader
+            return self._traders[user]
 
     def subscriber(self) -> BlockingSubscriber:
         """A client of the feed, which is up to date after every control and command."""
-        if self._subscriber is None or self._subscriber._has_ended:
-            self._subscriber = BlockingSubscriber.from_folder(self.folder)
-        return self._subscriber
+        with self._making:
+            if self._subscriber is None or self._subscriber._has_ended:
+                self.settle()
+                self._subscriber = BlockingSubscriber.from_folder(self.folder)
+            return self._subscriber
 
     def market(self, underlying: str | None = None) -> SimulatedMarket:
         """That class's simulated market. With only one class, it needs no name."""

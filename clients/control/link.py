@@ -1,5 +1,6 @@
 """The blocking connection to a sandbox's process. Any thread may use it."""
 
+import os
 import socket
 import threading
 from pathlib import Path
@@ -29,6 +30,7 @@ class ControlLink:
         self._folder = folder
         self._lock = threading.Lock()
         self._socket: socket.socket | None = None
+        self._process_id = os.getpid()
         self.closed = False
 
     def call(self, name: str, *arguments: object) -> Reply:
@@ -36,7 +38,7 @@ class ControlLink:
             request = framed(Call(name, list(arguments)))
         except (TypeError, OverflowError, UnicodeError) as error:
             raise bad_argument(f"{name} cannot take that: {error}") from None
-        with self._lock:
+        with self._own_lock():
             try:
                 connection = self._connection()
                 connection.sendall(request)
@@ -52,9 +54,16 @@ class ControlLink:
         return reply
 
     def close(self) -> None:
-        with self._lock:
+        with self._own_lock():
             self.closed = True
             self._hang_up()
+
+    def _own_lock(self) -> threading.Lock:
+        """A forked child connects anew, or it and its parent would take each other's replies."""
+        if self._process_id != os.getpid():
+            self._process_id, self._lock = os.getpid(), threading.Lock()
+            self._hang_up()
+        return self._lock
 
     def _connection(self) -> socket.socket:
         if self.closed:

@@ -107,5 +107,8 @@ class Simulation:
             case reports.EntryRejected(symbol=symbol, reason=reason):
                 for quoter in self.quoters.values():
                     quoter.refused(symbol, reason)
+            case reports.Rejected(reason="blocked"):  # an operator has used the kill switch on it
+                for quoter in self.quoters.values():
+                    quoter.shown.clear()
             case reports.Pulled(underlying=name) if name in self.quoters:
                 self.quoters[name].shown.clear()

@@ -1,7 +1,9 @@
 """Turns a sandbox's arguments into its folder, or says what is wrong with them."""
 
-from collections.abc import Mapping
-from dataclasses import fields
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -28,20 +30,45 @@ from spreadbook.clients.market.quotes import CENT
 from spreadbook.clients.market.state import ClassState, MakerSettings
 from spreadbook.clients.pricing.made_up import DEFAULT_SPOT, made_up_chain
 from spreadbook.clients.pricing.surface import Surface
-from spreadbook.protocol.folder import CONFIG_FILE, DEFAULT_HOST
+from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, Listener
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.settings import CLASS_WORDS, read_words
 from spreadbook.protocol.text import decode_text
 
-from ..config.creating import MAX_ORDER_SIZE, draft_folder, participant_table, write_folder
+from ..config.creating import (
+    MAX_ORDER_SIZE,
+    ListedClass,
+    draft_folder,
+    participant_table,
+    write_folder,
+)
 from ..config.passwords import COST, new_password
 from ..config.reading import parse_config
+from .folders import free_port
 from .host.calendar import first_close
-from .host.state import OPERATOR, VERSION, SandboxState, load_state, save_state
+from .host.state import OPERATOR, STATE_FILE, VERSION, SandboxState, load_state, save_state
 
 HINTS: Final = frozenset(each.name for each in fields(Hints))
 # A temporary folder is its owner's alone and is soon gone, so its hashes need slow nobody.
 _TEMPORARY_COST: Final = 1
+_HIGHEST_PORT: Final = 65_535 - max(Listener)
+_OWN_NAMES: Final = CONFIG_FILE, CREDENTIALS_FILE, STATE_FILE, "journal"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A sandbox's arguments, read and checked."""
+
+    history: list[Chain]
+    words: dict[str, str]  # settings for every class
+    state: SandboxState  # with no classes yet
+    port: int | None
+    made_up_spot: int | None  # None for a chain from a file
+
+
+def check_port(port: int | None) -> None:
+    if port is not None and (type(port) is not int or not 0 <= port <= _HIGHEST_PORT):
+        raise bad_argument(f"a port is a whole number up to {_HIGHEST_PORT}, not {port!r}")
 
 
 def maker_settings(size: int, width: Number | None, edge: float) -> MakerSettings:
@@ -94,56 +121,102 @@ def from_file(path: Path, hints: dict[str, Any]) -> list[Chain]:
 
 
 def new_state(start: datetime, seed: int, live: bool, maker: MakerSettings) -> SandboxState:
+    if type(seed) is not int or seed.bit_length() > 63:
+        raise bad_argument(f"the seed is a whole number, not {seed!r}")
     passwords = {name: new_password() for name in (*ROLES, OPERATOR)}
     now = to_nanoseconds(start)
     return SandboxState(VERSION, now, first_close(start), seed, live, passwords, maker, {})
 
 
-def create(
-    folder: Path,
-    port: int,
-    history: list[Chain],
-    words: dict[str, str],
-    state: SandboxState,
-    *,
-    made_up_spot: int | None,
-    is_temporary: bool,
-) -> None:
-    cost = _TEMPORARY_COST if is_temporary else COST
+def is_kept(folder: Path) -> bool:
+    return (folder / STATE_FILE).exists()
+
+
+@contextmanager
+def keeping(folder: Path, plan: Plan) -> Iterator[None]:
+    """Set up a folder that the user named. If the block fails, it is put back as it was."""
+    if is_kept(folder):
+        with _carrying_on(folder, plan):
+            yield
+        return
+    new_folders = [each for each in (folder, *folder.parents) if not each.exists()]
+    new_paths = [folder / name for name in _OWN_NAMES if not (folder / name).exists()]
+    try:
+        create(folder, plan, is_temporary=False)
+        yield
+    except BaseException:
+        for path in new_paths:
+            with suppress(OSError):
+                (shutil.rmtree if path.is_dir() else Path.unlink)(path)
+        for path in new_folders:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+
+
+def create(folder: Path, plan: Plan, *, is_temporary: bool) -> None:
+    text, passwords = _draft(folder, plan, _TEMPORARY_COST if is_temporary else COST)
+    try:
+        config = parse_config(folder, text)
+    except ValueError as error:
+        raise bad_argument(str(error)) from None
+    classes = {
+        name: _class_state(quotes, config.classes[name].tick, plan)
+        for name, quotes in plan.history[0].classes().items()
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    write_folder(folder, text, passwords)
+    save_state(folder, replace(plan.state, classes=classes))
+
+
+def _draft(folder: Path, plan: Plan, cost: int) -> tuple[str, dict[str, str]]:
+    """The config and the users' passwords. The sandbox's own are in its state alone."""
+    port, classes = plan.port or free_port(), _listed_classes(plan.history)
+    text, passwords = draft_folder(folder, DEFAULT_HOST, port, classes, plan.words, cost)
+    own_logins = "".join(
+        participant_table(name, roles, plan.state.passwords[name], cost=cost)
+        for name, roles in (ROLES | {OPERATOR: ("operator",)}).items()
+    )
+    return f"{text}\n# The sandbox's own logins.\n{own_logins}", passwords
+
+
+def _listed_classes(history: list[Chain]) -> list[ListedClass]:
+    """Each has the series of the first quote time, and a tick that fits the prices of all."""
     everything: dict[str, list[Quoted]] = {}
     for chain in history:
         for name, quotes in chain.classes().items():
             everything.setdefault(name, []).extend(quotes)
     first = history[0].classes()
-    classes = [
+    return [
         (name, fitting_tick(quotes), [quote.option.symbol for quote in first.get(name, ())])
         for name, quotes in everything.items()
     ]
-    text, passwords = draft_folder(folder, DEFAULT_HOST, port, classes, words, cost)
-    text += "\n# The sandbox's own logins.\n" + "".join(
-        participant_table(name, roles, state.passwords[name], cost=cost)
-        for name, roles in (ROLES | {OPERATOR: ("operator",)}).items()
-    )
+
+
+def _class_state(quotes: list[Quoted], tick: tuple[int, int], plan: Plan) -> ClassState:
+    now = plan.state.now
+    surface = Surface.fit(quotes, tick, now, plan.made_up_spot)
+    # With no prices to quote exactly, a moment later has the model's.
+    priced_at = now + (not any(quote.ask for quote in quotes))
+    return ClassState(surface, priced_at, plan.made_up_spot is not None)
+
+
+@contextmanager
+def _carrying_on(folder: Path, plan: Plan) -> Iterator[None]:
+    """Of a kept sandbox's arguments, only `live` and `port` can change."""
+    state, old_port = load_state(folder), Folder(folder).port
+    if state.live != plan.state.live:
+        save_state(folder, replace(state, live=plan.state.live))
+    _set_port(folder, plan.port or old_port)
     try:
-        config = parse_config(folder, text)
-    except ValueError as error:
-        raise bad_argument(str(error)) from None
-    for name, quotes in first.items():
-        tick = config.classes[name].tick
-        surface = Surface.fit(quotes, tick, state.now, made_up_spot)
-        # With no prices to quote exactly, a moment later has the model's.
-        priced_at = state.now + (not any(quote.ask for quote in quotes))
-        state.classes[name] = ClassState(surface, priced_at, made_up_spot is not None)
-    folder.mkdir(parents=True, exist_ok=True)
-    write_folder(folder, text, passwords)
-    save_state(folder, state)
+        yield
+    except BaseException:
+        _set_port(folder, old_port)
+        raise
 
 
-def carry_on(folder: Path, port: int | None, live: bool) -> None:
-    """Of a kept sandbox's arguments, only these two can change."""
-    state = load_state(folder)
-    save_state(folder, replace(state, live=live))
-    if port is not None and port != Folder(folder).port:
+def _set_port(folder: Path, port: int) -> None:
+    if port != Folder(folder).port:
         document: Any = tomlkit.parse(decode_text((folder / CONFIG_FILE).read_bytes()))
         document.setdefault("server", {})["port"] = port
         write_folder(folder, tomlkit.dumps(document), Folder(folder).passwords())

@@ -6,6 +6,7 @@ closes, which happens however the program ends, and takes every sandbox and temp
 """
 
 import gc
+import io
 import json
 import logging
 import os
@@ -49,6 +50,8 @@ class Launcher:
     def __init__(self) -> None:
         self._hosts: dict[Path, Host] = {}
         self._temporary: set[Path] = set()
+        # A buffer could take in two requests at once, and hide the second from `select`.
+        self._requests = io.FileIO(sys.stdin.fileno(), closefd=False)
 
     def run(self) -> None:
         try:
@@ -74,7 +77,11 @@ class Launcher:
             raise
         self._hosts[folder] = host
         address = ControlAddress(CONTROL_VERSION, host.listener.getsockname()[1], host.token)
-        replace_files([(folder / CONTROL_FILE, msgspec.json.encode(address).decode(), 0o600)])
+        try:
+            replace_files([(folder / CONTROL_FILE, msgspec.json.encode(address).decode(), 0o600)])
+        except UserError:
+            self.stop(folder)
+            raise
         return folder
 
     def stop(self, folder: Path) -> Path:
@@ -90,12 +97,12 @@ class Launcher:
         return folder
 
     def _take_turn(self) -> bool:
-        lifelines = {host.lifeline: host for host in self._hosts.values() if host.lifeline}
-        readable, _, _ = select.select([sys.stdin, *lifelines], [], [])
-        for lifeline in lifelines.keys() & readable:
-            self._recover(lifelines[lifeline])
-        if sys.stdin in readable:
-            if not (line := sys.stdin.readline()):
+        hosts = {host.lifeline.fileno(): host for host in self._hosts.values() if host.lifeline}
+        readable, _, _ = select.select([self._requests.fileno(), *hosts], [], [])
+        for descriptor in hosts.keys() & readable:
+            self._recover(hosts[descriptor])
+        if self._requests.fileno() in readable:
+            if not (line := self._requests.readline()):
                 return False
             self._answer(*json.loads(line))
         return True
@@ -153,13 +160,14 @@ class Launcher:
             for descriptor in 0, 1:
                 os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
             uvloop.run(serve(host.folder, host.listener, host.token, lifeline))
-            if host.folder in self._temporary:  # only a launcher that has died lets it stop so
-                shutil.rmtree(host.folder, ignore_errors=True)
+            (host.folder / CONTROL_FILE).unlink(missing_ok=True)
         except (UserError, ConnectionFailed, OSError) as error:
             lifeline.sendall(f"{error}\n".encode(errors="replace"))
         except BaseException:
             traceback.print_exc()
         finally:
+            if host.folder in self._temporary:  # the launcher may have died
+                shutil.rmtree(host.folder, ignore_errors=True)
             os._exit(0)
 
 

@@ -1,8 +1,9 @@
 """`Sandbox`: a real exchange with a simulated market in it, which does what it is told."""
 
 import sys
-import tempfile
+import threading
 from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,9 @@ from spreadbook.clients.market.state import DEFAULT_EDGE, DEFAULT_SIZE
 
 from ..process.errors import UserError
 from . import folder_setup
-from .folders import free_port
-from .host.state import STATE_FILE
 from .launching import launcher
+
+_kept_folders_lock = threading.Lock()  # so that two threads never set up the same one
 
 
 class Sandbox(Controls):
@@ -62,34 +63,16 @@ class Sandbox(Controls):
         hints = {key: settings.pop(key) for key in folder_setup.HINTS & settings.keys()}
         words = folder_setup.class_words({"rules": rules, **settings})
         maker = folder_setup.maker_settings(size, width, edge)
-        if type(seed) is not int or seed.bit_length() > 63:
-            raise bad_argument(f"the seed is a whole number, not {seed!r}")
+        folder_setup.check_port(port)
         self._history = _chains(chain, symbol.upper(), spot, start, hints)
         begins = start_of(self._history[0]) if start is None else read_moment(start)
-        kept = None if folder is None else Path(folder).absolute()
-        if kept is not None and _is_running(kept):
-            raise bad_argument(f"a sandbox is running in {kept}; `Sandbox.attach` reaches it")
-        self._owned = kept or launcher.ask("make_temporary", Path(tempfile.gettempdir()))
+        state = folder_setup.new_state(begins, seed, bool(live), maker)
+        made_up_spot = folder_setup.made_up_spot(spot) if chain is None else None
+        plan = folder_setup.Plan(self._history, words, state, port, made_up_spot)
         try:
-            if (self._owned / STATE_FILE).exists():
-                folder_setup.carry_on(self._owned, port, bool(live))
-            else:
-                state = folder_setup.new_state(begins, seed, bool(live), maker)
-                folder_setup.create(
-                    self._owned,
-                    port or free_port(),
-                    self._history,
-                    words,
-                    state,
-                    made_up_spot=folder_setup.made_up_spot(spot) if chain is None else None,
-                    is_temporary=kept is None,
-                )
-            super().__init__(launcher.ask("start", self._owned))
-        except BaseException as error:
-            launcher.ask("stop", self._owned)
-            if isinstance(error, UserError):
-                raise SandboxError("not_started", str(error)) from None
-            raise
+            self._start(plan, folder)
+        except (UserError, OSError) as error:
+            raise SandboxError("not_started", str(error)) from None
 
     @staticmethod
     def attach(folder: str | Path) -> Controls:
@@ -98,11 +81,10 @@ class Sandbox(Controls):
 
     def close(self) -> None:
         """Stop it. Its folder is removed, unless you named one."""
-        if not self._link.closed:
-            try:
-                super().close()
-            finally:
-                launcher.ask("stop", self._owned)
+        try:
+            super().close()
+        finally:
+            self._stopping.close()
 
     def history(self) -> Iterator[datetime]:
         """Go through the chain file's quote times, with the market as the file has it at each.
@@ -113,6 +95,26 @@ class Sandbox(Controls):
             moment = start_of(chain)
             if self._ask("quote_as_given", to_nanoseconds(moment), chain.classes()):
                 yield moment
+
+    def _start(self, plan: folder_setup.Plan, kept: str | Path | None) -> None:
+        """If any step fails, those before it are undone."""
+        with ExitStack() as undoing, ExitStack() as stopping:
+            if kept is None:
+                folder = stopping.enter_context(launcher.temporary_folder())
+                folder_setup.create(folder, plan, is_temporary=True)
+            else:
+                folder = Path(kept).absolute()
+                undoing.enter_context(_kept_folders_lock)
+                if _is_running(folder):
+                    raise bad_argument(
+                        f"a sandbox is running in {folder}; `Sandbox.attach` reaches it"
+                    )
+                if folder_setup.is_kept(folder) and plan.made_up_spot is not None:
+                    self._history = []  # the made-up chain may be nothing like the kept one
+                undoing.enter_context(folder_setup.keeping(folder, plan))
+            stopping.enter_context(launcher.running(folder))
+            super().__init__(folder)
+            self._stopping = stopping.pop_all()
 
     def _summary(self) -> dict[str, object]:
         return dict(self._ask("summary"))

@@ -96,15 +96,22 @@ async def _close(running: Running, day: date) -> None:
         expired = {s for s in surface.symbols() if parse_option(s).expiry <= day}
         _expire(running, name, expired, surface.spot)
         if state.is_made_up:
-            closed_through = running.core.listings.closed_through
-            options = series_to_list(name, surface.spot, date.fromisoformat(closed_through))
-            new = [option for option in options if option.symbol not in surface]
-            surface.add(new, running.clock())
-            await _list(running, name, new)
+            await _list_new_series(running, name, day)
         surface.drop(expired)
         for symbol in expired:
             state.pins.pop(symbol, None)
     await running.catch_up()
+
+
+async def _list_new_series(running: Running, name: str, day: date) -> None:
+    """The journal may be closed through a later day: by an operator, or before a kill."""
+    surface = running.state.classes[name].surface
+    closed_through = date.fromisoformat(running.core.listings.closed_through)
+    is_closed_early = running.clock() < to_nanoseconds(close_of(closed_through))
+    options = series_to_list(name, surface.spot, closed_through if is_closed_early else day)
+    new = [option for option in options if option.symbol not in surface]
+    surface.add(new, to_nanoseconds(close_of(day)))
+    await _list(running, name, [option for option in new if option.expiry > closed_through])
 
 
 def _expire(running: Running, underlying: str, expired: set[str], spot: int) -> None:

@@ -20,6 +20,14 @@ from .running import Running
 _TOKEN_BYTES: Final = 200
 _TOKEN_SECONDS: Final = 10
 _CALL_BYTES: Final = 1 << 28
+# A stop cancels each connection's task, which asyncio would log as an error.
+_ENDINGS: Final = (
+    ConnectionError,
+    EOFError,
+    TimeoutError,
+    msgspec.DecodeError,
+    asyncio.CancelledError,
+)
 
 Handler = Callable[..., Awaitable[object]]
 
@@ -28,7 +36,7 @@ async def serve_connection(
     running: Running, token: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
 ) -> None:
     try:
-        with suppress(ConnectionError, EOFError, TimeoutError, msgspec.DecodeError):
+        with suppress(*_ENDINGS):
             given = await asyncio.wait_for(_read(reader, _TOKEN_BYTES), _TOKEN_SECONDS)
             while hmac.compare_digest(given, msgspec.msgpack.encode(token)):
                 call = msgspec.msgpack.decode(await _read(reader, _CALL_BYTES), type=Call)

@@ -12,7 +12,8 @@ from spreadbook.clients.market.live import STEP_SECONDS, Life
 
 from . import calendar
 from .calls import serve_connection
-from .running import Running, open_sandbox
+from .opening import open_sandbox
+from .running import Running
 
 READY: Final = b"ready\n"
 _SAVE_SECONDS: Final = 2  # while live

@@ -1,10 +1,8 @@
 """A running sandbox, and what it means for its market to have settled."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
-from pathlib import Path
-from time import time_ns
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Final
 
 from spreadbook.clients.connection.folder import Folder
@@ -14,23 +12,17 @@ from spreadbook.clients.market.simulation import Simulation
 from spreadbook.protocol.commands import Command
 from spreadbook.protocol.limits import MAX_NOTE_LENGTH
 from spreadbook.protocol.reasons import quoted
-from spreadbook.protocol.settings import SECOND
 
-from ...config.reading import load_config
 from ...engine.procedures.requests import Request
 from ...engine.state.accounts import Account
 from ...gateway.link import Link
-from ...journal.files import FileJournal
 from ...server import Server
 from .clock import SandboxClock
-from .holdings import keep_counting
-from .state import OPERATOR, SandboxState, Trouble, load_state, save_state
+from .state import OPERATOR, SandboxState, Trouble, save_state
 
 # So that settling ends even while some client never stops sending.
 _MOST_ROUNDS: Final = 1_000
 _MOST_ROUNDS_FOR_OTHERS: Final = 20
-# No two commands share a time, so the journal's runs a little ahead of a clock that stands still.
-_DRIFT: Final = SECOND // 100
 
 
 class Running:
@@ -115,33 +107,6 @@ class Running:
         if times:
             self.run_timers_until(min(times))
         return bool(times)
-
-
-@asynccontextmanager
-async def open_sandbox(folder: Path) -> AsyncIterator[Running]:
-    """Users can log in only once it is entered, with the market quoted."""
-    state, config = load_state(folder), load_config(folder)
-    clock = SandboxClock(state.now)
-    journal = FileJournal.in_folder(folder, config.journal.segment_bytes)
-    async with AsyncExitStack() as stack:
-        server = await stack.enter_async_context(Server(config, journal, clock, None, time_ns))
-        with server.gateway.logins.admitting_only(state.passwords):
-            if server.sequencer.venue.time - clock() > _DRIFT:  # it ran on after its last save
-                clock.jump_to(server.sequencer.venue.time)
-            running = Running(state, server, clock)
-            await keep_counting(state.holdings, server.sequencer)
-            await stack.enter_async_context(running.operator)
-            await stack.enter_async_context(running.simulation)
-            for name, class_state in state.classes.items():
-                await running.simulation.make_market(name, class_state)
-                if state.crashed_with is None:  # a crash renews no size
-                    running.simulation.quoters[name].reprice(class_state.priced_at)
-            state.crashed_with = None
-            clock.run(state.live)
-            await running.settle()
-        yield running
-        await running.sequencer.flush()
-        running.save()
 
 
 def check_note(text: str) -> None:

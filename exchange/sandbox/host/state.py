@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Struct, field
 
 from spreadbook.clients.market.state import ClassState, MakerSettings
+from spreadbook.protocol.text import decode_text
 
 from ...config.creating import replace_files
 from ...process.errors import UserError
@@ -52,12 +53,18 @@ def save_state(folder: Path, state: SandboxState) -> None:
     replace_files([(folder / STATE_FILE, msgspec.json.encode(state).decode(), 0o600)])
 
 
+def remove_drafts(folder: Path) -> None:
+    """A kill in the middle of a save leaves one."""
+    for draft in folder.glob(f".{STATE_FILE}.*.draft"):
+        draft.unlink(missing_ok=True)
+
+
 def load_state(folder: Path) -> SandboxState:
     path = folder / STATE_FILE
-    data = path.read_bytes()
     try:
-        if msgspec.json.decode(data, type=_Versioned).version != VERSION:
+        text = decode_text(path.read_bytes())
+        if msgspec.json.decode(text, type=_Versioned).version > VERSION:
             raise UserError(f"a later release wrote {path}; install that release")
-        return msgspec.json.decode(data, type=SandboxState)
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        return msgspec.json.decode(text, type=SandboxState)
+    except (msgspec.DecodeError, ValueError) as error:
         raise UserError(f"{path} is damaged ({error}); restore it, or name a new folder") from None
