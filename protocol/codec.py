@@ -3,7 +3,7 @@
 import operator
 import reprlib
 from collections.abc import Callable
-from typing import Any, Final
+from typing import Any, Final, get_args, get_type_hints
 
 from msgspec import DecodeError
 from msgspec.msgpack import Decoder, Encoder
@@ -44,6 +44,8 @@ def checked(command: Numbered) -> Numbered:
     except DecodeError as error:
         problem, _, place = str(error).partition(" - at `$[")
         field = command.__struct_fields__[int(place.partition("]")[0]) - 1]
+        if problem.startswith("Invalid enum") and (words := _words_for(command, field)):
+            raise ValueError(f"{field}: {problem}; choose from {', '.join(words)}") from None
         raise ValueError(f"{field}: {problem}, in {_shown(command, field)}") from None
     except _UNENCODABLE:
         for field in command.__struct_fields__:
@@ -60,6 +62,11 @@ def _check_encodes(command: Numbered, field: str) -> None:
         raise ValueError(f"{field}: {_shown(command, field)} is not valid Unicode") from None
     except (TypeError, RecursionError):
         raise TypeError(f"{field}: {_shown(command, field)} is of the wrong type") from None
+
+
+def _words_for(command: Numbered, field: str) -> list[str]:
+    choices = get_args(get_type_hints(type(command))[field])
+    return [x for each in choices for x in (get_args(each) or [each]) if isinstance(x, str)]
 
 
 def _shown(command: Numbered, field: str) -> str:

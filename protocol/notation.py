@@ -90,4 +90,9 @@ def _symbol(name: str, names: Mapping[str, str]) -> str:
         return names[name]
     if names and not any(character.isdigit() for character in name[3:]):
         raise ValueError(f"no series is named {quoted(name)}")
+    if name.isalpha() and ROOT.fullmatch(name):
+        raise ValueError(
+            f"{quoted(name)} is not an option symbol such as XYZ260717C00030000; shares trade "
+            f"as a strategy's leg, written +100*{name}, or with a sandbox's trade_stock"
+        )
     return parse_option(name).symbol

@@ -17,7 +17,10 @@ def parse_price(price: str | Decimal) -> int:
         # Written out in full, a vast exponent would fill the memory.
         price = format(price, "f" if abs(price.adjusted()) < 100 else "e")
     if not isinstance(price, str):
-        raise TypeError(f'write the price as a string or a Decimal, such as "1.30", not {price!r}')
+        hint = "; take its .price" if hasattr(price, "price") else ""
+        raise TypeError(
+            f'write the price as a string or a Decimal, such as "1.30", not {price!r}{hint}'
+        )
     match = _DECIMAL.fullmatch(price.strip())
     if match is None:
         raise ValueError(f"{quoted(price)} is not a price; write dollars such as 1.30")

@@ -71,6 +71,9 @@ class _Proxy(Generic[R]):
         self._runner.check_process()
         return getattr(self._inner, name)
 
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(x for x in dir(self._inner) if x[0] != "_")})
+
 
 class BlockingOrder(_Proxy[Order]):
     """It has an `Order`'s attributes, which change as reports come."""

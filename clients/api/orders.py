@@ -8,6 +8,7 @@ from typing import Literal, Protocol
 from spreadbook.protocol import reports
 from spreadbook.protocol.notation import format_instrument
 from spreadbook.protocol.prices import to_decimal
+from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.terms import Origin, Side, Source
 from spreadbook.protocol.trades import leg_prints
 
@@ -141,20 +142,27 @@ class Order:
         """Cancel what is open, and say how much that was."""
         return await self._trader.cancel(self.id)
 
-    async def replace(self, quantity: int, price: Price) -> None:
-        """Give a new total quantity, counting what has filled, and a new price."""
-        await self._trader.replace(self.id, quantity, price)
+    async def replace(self, quantity: int | None = None, price: Price | None = None) -> None:
+        """Give a new total quantity, counting what has filled, or a new price, or both."""
+        price = self.price if price is None else price
+        if price is None:
+            raise Refusal("unknown_order", f"order {self.id} was a market order, and is over")
+        await self._trader.replace(self.id, self.quantity if quantity is None else quantity, price)
 
     async def why(self) -> Why:
         """Why it has not traded. Raises Refusal if it is no longer open."""
+        if self.status != "open":
+            raise Refusal("unknown_order", self._ending())
         return await self._trader.why(self.id)
 
     async def _wait_for_fill(self) -> None:
         while self._fills_given == len(self.fills):
             if self.status != "open":
-                cause = f" ({self.cause})" if self.cause else ""
-                raise OrderEnded(f"order {self.id} is {self.status}" + cause)
+                raise OrderEnded(self._ending())
             await self._change()
+
+    def _ending(self) -> str:
+        return f"order {self.id} is {self.status}" + (f" ({self.cause})" if self.cause else "")
 
     def _take_fill(self) -> Fill | None:
         if self._fills_given == len(self.fills):

@@ -54,7 +54,12 @@ class BuysAndSells(ABC):
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
-        """Buy a series, or a strategy such as "+A -2*B". A price of None is a market order."""
+        """Buy a series, or a strategy such as "+A -2*B" or "+100*XYZ -A", at a price like "1.30".
+
+        A price of None is a market order, which only a single series takes. The options are
+        `tif` ("day", "gtc", "ioc" or "fok"), `capacity` ("member", "customer" or "bd"), `aon`,
+        `floor`, `stp` ("newest", "oldest" or "both"), `iso` and `auction`.
+        """
         return await self.order("buy", quantity, instrument, price, **options)
 
     async def sell(
@@ -140,6 +145,9 @@ class Trader(BuysAndSells):
         **options: Unpack[OrderOptions],
     ) -> Order:
         """Send an order, and give it once the exchange has accepted it."""
+        if options and (strange := options.keys() - OrderOptions.__annotations__.keys()):
+            known = ", ".join(OrderOptions.__annotations__)
+            raise TypeError(f"an order has no option {min(strange)!r}; choose from {known}")
         limit = None if price is None else parse_price(price)
         legs, order_id = parse_instrument(instrument), self._session.new_order_id()
         return await self._place(

@@ -25,6 +25,11 @@ class Market:
     bid: PriceLevel | None
     offer: PriceLevel | None
 
+    @property
+    def ask(self) -> PriceLevel | None:
+        """Another word for the offer."""
+        return self.offer
+
     def __str__(self) -> str:
         return f"{self.bid or '-'} | {self.offer or '-'}"
 

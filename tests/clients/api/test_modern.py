@@ -182,3 +182,22 @@ def test_the_fixture_takes_rules_and_the_blocking_clients_follow_an_auction(spre
 def test_the_fixture_names_the_rule_sets_when_given_another(tmp_path):
     with pytest.raises(ValueError, match="modern"), private_exchange(tmp_path, rules="new"):
         pass
+
+
+def test_a_newcomers_slips_say_what_to_write(spreadbook_sandbox):
+    ann, xyz = spreadbook_sandbox.trader("ann"), spreadbook_sandbox.market()
+    call = xyz.find("call")
+    for slip, hint in [
+        (lambda: ann.buy(1, call, xyz.quote(call).ask), "take its .price"),
+        (lambda: ann.buy(1, call, "0.05", tif="GTC"), "choose from day, gtc, ioc, fok"),
+        (lambda: ann.buy(1, call, "0.05", stop="1"), "choose from tif, capacity"),
+        (lambda: ann.buy(1, f"+XYZ -{call}", "28"), r"written \+100\*XYZ"),
+    ]:
+        with pytest.raises((TypeError, ValueError), match=hint):
+            slip()
+    order = ann.buy(2, call, "0.05")
+    assert {"status", "cancel"} <= set(dir(order))
+    order.replace(price=xyz.quote(call).offer.price)
+    assert [fill.quantity for fill in order.fills] == [2]
+    with pytest.raises(Refusal, match="is filled"):
+        order.why()
