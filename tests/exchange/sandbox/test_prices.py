@@ -73,17 +73,18 @@ def test_nor_when_a_collar_refuses_one_of_the_new_quotes(rules, in_the_way):
 
 @slow
 def test_nor_with_orders_on_more_legs_than_one_message_holds():
-    with Sandbox(chain_file("spy"), rules="arca-2008") as box:
+    with Sandbox(chain_file("spy"), rules="arca-2008", collar="off") as box:
         spy, orders = box.market(), []
         ann = BlockingTrader.from_folder(box.folder, "ann")  # which does not wait for the maker
         for expiry in spy.expiries[1:]:
             calls = [x for x in spy.chain(expiry) if x.kind == "call" and x.strike < spy.spot - 2]
-            # After a rise, a new bid against an old offer would pay far more than this credit.
-            for low, high in zip(calls[::2], calls[1::2], strict=False):
+            # Legs far apart fall in different messages. After a fall, one's new offer against the
+            # other's old bid would pay this credit, which no vertical does in a whole chain.
+            for low, high in zip(calls[-80:-40], calls[-40:], strict=False):
                 orders.append(ann.buy(1, f"+{low.symbol} -{high.symbol}", "-9.00"))
         assert 2 * len(orders) > 500
         spot = spy.spot
-        for factor in "1.2", "1.01", "1.5":
+        for factor in "0.8", "1.5", "0.5":
             spy.move(spot=spot * Decimal(factor))
         assert len(box.orders("ann")) == len(orders)
         ann.close()

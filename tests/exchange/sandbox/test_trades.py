@@ -63,7 +63,9 @@ def test_a_live_market_trades_only_at_what_strategies_can_be_worth(rules):
         ann, started = box.trader(), box.now
         # Wide quotes let these rest, and whoever bought one would be paid to take a vertical.
         gifts = [
-            ann.sell(1, f"+{call(k)} -{call(k + 1)}", "-0.05", auction=False) for k in (27, 28)
+            ann.sell(1, f"+{call(k, expiry)} -{call(k + 1, expiry)}", "-0.05", auction=False)
+            for k in (27, 28)
+            for expiry in ("260717", "261016")
         ]
         trades = box.subscriber().trades(timeout=10)
         box.live = True
@@ -73,4 +75,4 @@ def test_a_live_market_trades_only_at_what_strategies_can_be_worth(rules):
             assert min(0, *worth) <= trade.price <= max(0, *worth), trade
         box.live = False
         assert box.now > started
-        assert [gift.fills for gift in gifts] == [[], []]
+        assert not any(gift.fills for gift in gifts)
