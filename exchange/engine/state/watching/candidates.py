@@ -31,7 +31,6 @@ NO_PRICE: Final = -BEYOND
 class LeggingBook:
     def __init__(self, series: Series) -> None:
         self.touched = False  # its own book has changed
-        self.stale = False  # one of its sides is
         self.series = series
         self.option_class = series.option_class
         self.bids = LeggingSide(self, series.bids)
@@ -42,11 +41,6 @@ class LeggingBook:
 
     def choose(self) -> None:
         """Set what each side shows. Of a bid and an offer that would meet, only the older does."""
-        self.stale = False
-        if self.bids.stale:
-            self.bids.find_best()
-        if self.offers.stale:
-            self.offers.find_best()
         bid, offer = self.bids.best, self.offers.best
         if bid is not None and offer is not None and bid.rank + offer.rank >= 0:
             if bid.order_ref < offer.order_ref:
@@ -69,6 +63,7 @@ class LeggingSide:
         self.stale = False  # its best candidate must be found again
         self.first_active: Candidate | None = None  # they are linked, which spares fetching a list
         self.active_count: i64 = 0
+        self.twins_take: i64 = NO_PRICE  # the higher of the opposite's old and new rank
         self.most_open: i64 = 0  # no active candidate's order has more
         self.best: Candidate | None = None
         self.shown: Candidate | None = None
@@ -85,31 +80,22 @@ class LeggingSide:
         price, size = self.to_publish()
         return price == self.published[0] and size == self.published[1]
 
-    def find_best(self) -> None:
-        """It also sets the bar, and wakes or puts to sleep those that the bar has passed."""
-        self.stale = False
+    def forget_best(self) -> None:
         self.bar = 1 if self.own_rank == NO_PRICE and self.sign > 0 else self.own_rank
         self.best = None
         self.most_open = 0
-        candidate = self.first_active
-        while candidate is not None:
-            self.most_open = max(self.most_open, candidate.order_open)
-            candidate.compete()
-            candidate = candidate.next
+
+    def follow_bar(self) -> None:
+        """Wake those that the bar has fallen to and, among many, put the rest to sleep."""
         while self.has_alarms and -self.bar > self.on_fall.lowest:
             woken = first_to_wake(self.on_fall)
             woken.review()
             if woken.is_active:
                 woken.compete()
+                woken.twin.compete()
         if self.active_count > FEW:
-            self._review_active()
-
-    def _review_active(self) -> None:
-        candidate = self.first_active
-        while candidate is not None:
-            following = candidate.next
-            candidate.review()
-            candidate = following
+            for candidate in active_in([self]):
+                candidate.review()
 
 
 class _Wake(Alarm):
@@ -159,6 +145,7 @@ class Candidate:
     def compete(self) -> None:
         """If it makes a better legging order than its side's best so far, become the best."""
         side, other = self.side, self.other
+        side.most_open = max(side.most_open, self.order_open)
         rank = self.order_rank + other.own_rank
         if rank < side.bar or other.own_rank == NO_PRICE:
             return
@@ -225,6 +212,15 @@ class Candidate:
         self.next = self._previous = None
         self.is_active = False
         self.side.active_count -= 1
+
+
+def active_in(sides: list[LeggingSide]) -> list[Candidate]:
+    """Their active candidates. Breadth first, so that the processor fetches several at once."""
+    found = [side.first_active for side in sides if side.first_active is not None]
+    for candidate in found:
+        if candidate.next is not None:
+            found.append(candidate.next)
+    return found
 
 
 def first_to_wake(alarms: Alarms) -> Candidate:

@@ -11,7 +11,7 @@ from mypy_extensions import i64
 
 from ..book import BUY, SELL, Ladder, Order
 from ..markets import OPEN, Series, Strategy
-from .candidates import NO_PRICE, Candidate, LeggingBook, LeggingSide, first_to_wake
+from .candidates import NO_PRICE, Candidate, LeggingBook, LeggingSide, active_in, first_to_wake
 
 
 class Legging:
@@ -19,7 +19,8 @@ class Legging:
         self.behind = False  # there is something for `refresh` to do
         self._strategies: list[Strategy] = []
         self._touched: list[LeggingBook] = []
-        self._stale: list[LeggingBook] = []
+        self._moved: list[LeggingSide] = []  # their candidates' twins take a price that has changed
+        self._stale: list[LeggingSide] = []
 
     def strategy_changed(self, strategy: Strategy) -> None:
         wanted = strategy.option_class.legging_orders or len(strategy.candidates) > 0
@@ -42,13 +43,13 @@ class Legging:
             book.touched = False
             self._follow_book(book.bids, book.offers)
             self._follow_book(book.offers, book.bids)
+        self._mark_twins()
+        self._find_best()
         while self._stale:
-            book = self._stale.pop()
-            book.choose()
-            published = book.bids.is_published() and book.offers.is_published()
-            if not published and not book.series.changed:
-                book.series.changed = True
-                changed.append(book.series)
+            side = self._stale.pop()
+            side.stale = False
+            if not side.book.side(-side.sign).stale:  # or else its turn is still to come
+                _show(side.book, changed)
         self.behind = False
 
     def _review_strategy(self, strategy: Strategy) -> None:
@@ -86,17 +87,25 @@ class Legging:
             self._mark_stale(opposite)
         side.own_rank, side.own_size, opposite.locks_at = rank, size, locks_at
         if rank != old_rank or (size != old_size and min(size, old_size) < opposite.most_open):
-            self._mark_twins(opposite, max(rank, old_rank))
+            opposite.twins_take = max(rank, old_rank)
+            self._moved.append(opposite)
         while side.has_alarms and rank > side.on_rise.lowest:
             self._review(first_to_wake(side.on_rise))
 
-    def _mark_twins(self, side: LeggingSide, taken: i64) -> None:
-        """Mark where its candidates' twins reach the bar by taking a price of that rank."""
-        candidate = side.first_active
-        while candidate is not None:
-            if candidate.order_rank + taken >= candidate.twin_side.bar:
+    def _mark_twins(self) -> None:
+        """Mark where a candidate reaches the bar, or did before the price that it takes changed."""
+        for candidate in active_in(self._moved):
+            if candidate.order_rank + candidate.side.twins_take >= candidate.twin_side.bar:
                 self._mark_stale(candidate.twin_side)
-            candidate = candidate.next
+        self._moved.clear()
+
+    def _find_best(self) -> None:
+        for side in self._stale:
+            side.forget_best()
+        for candidate in active_in(self._stale):
+            candidate.compete()
+        for side in self._stale:
+            side.follow_bar()
 
     def _review(self, candidate: Candidate) -> None:
         was_active = candidate.is_active
@@ -106,10 +115,16 @@ class Legging:
             self._mark_stale(candidate.twin_side)
 
     def _mark_stale(self, side: LeggingSide) -> None:
-        side.stale = True
-        if not side.book.stale:
-            side.book.stale = True
-            self._stale.append(side.book)
+        if not side.stale:
+            side.stale = True
+            self._stale.append(side)
+
+
+def _show(book: LeggingBook, changed: list[Series]) -> None:
+    book.choose()
+    if not (book.bids.is_published() and book.offers.is_published()) and not book.series.changed:
+        book.series.changed = True
+        changed.append(book.series)
 
 
 def _first_displayed(orders: Ladder, customers_first: bool) -> Order | None:
