@@ -18,3 +18,4 @@ class Listener(IntEnum):
     FIX = 2
     METRICS = 3
     WEB = 4
+    BROKER = 5

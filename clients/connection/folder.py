@@ -27,6 +27,7 @@ class Folder:
         host = server.get("host", DEFAULT_HOST)
         self.host: str = _ANY_HOST.get(host, host)
         self.port: int = server.get("port", DEFAULT_PORT)
+        self.participants: list[str] = list(self._config.get("participants", ()))
         self._peers: list[str] = server.get("peers", [])
 
     def address(self, listener: Listener = Listener.ORDERS) -> str:

@@ -3,23 +3,19 @@
 import asyncio
 import secrets
 import time
-import tomllib
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
 
 from spreadbook.protocol.codec import checked
 from spreadbook.protocol.commands import Numbered
-from spreadbook.protocol.folder import CONFIG_FILE, Listener
-from spreadbook.protocol.login import name_meant
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import Answer, Rejected
-from spreadbook.protocol.text import decode_text
 
 from ..connection.errors import ConnectionFailed, LoginRefused
 from ..connection.folder import Folder
+from ..connection.passwords import participant_of
 from ..connection.session import Session
-from ..connection.soup import Connection
 from .blotter import Blotter
 
 IDLE_SECONDS = 600.0  # how long a sign-in outlives its tab
@@ -50,13 +46,6 @@ class WebSession(Session):
         return answer
 
 
-class _Knock(Connection):
-    """A login at the feed's port, where checking a password displaces nobody."""
-
-    def accepted(self, sequence: int) -> None:
-        self.ready()
-
-
 @dataclass
 class _SignIn:
     user: str
@@ -78,8 +67,7 @@ class Sessions:
     async def sign_in(self, user: str, password: str) -> str:
         """Gives a token, which stands for the password from then on."""
         user, password = user.strip(), password.strip()  # as the exchange reads them
-        await self._check(user, password)
-        user = await asyncio.to_thread(self._participant, user)
+        user = await participant_of(self._folder, user, password)
         async with self._opening[user]:
             session = self._sessions.get(user)
             if session is None or session.error or session.password.lower() != password.lower():
@@ -108,20 +96,6 @@ class Sessions:
     async def aclose(self) -> None:
         self._sign_ins.clear()
         await self._close_unused()
-
-    def _participant(self, typed: str) -> str:
-        """`ANN` must share the session of `ann`, or each would displace the other."""
-        try:
-            config = tomllib.loads(decode_text((self._folder.path / CONFIG_FILE).read_bytes()))
-        except (OSError, ValueError):
-            return name_meant(typed, list(self._sessions))
-        return name_meant(typed, config.get("participants", ()))
-
-    async def _check(self, user: str, password: str) -> None:
-        async with _Knock(
-            self._folder.addresses(Listener.FEED), user, password, self._folder.tls()
-        ):
-            pass
 
     async def _open(self, user: str, password: str) -> None:
         session = WebSession(self._folder, user, password)

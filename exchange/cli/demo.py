@@ -18,7 +18,7 @@ import uvloop
 from spreadbook.clients import Subscriber
 from spreadbook.clients.watch.terminal import Screen
 
-from ..sandbox.page import open_page
+from ..sandbox.companions import Companion
 from ..sandbox.sandbox import Sandbox
 from .options import positive, print_summary, run_until, stop_on_signals
 from .sandbox_flags import add_sandbox, sandbox_arguments
@@ -32,7 +32,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     with Sandbox(live=True, seed=secrets.randbits(32), **sandbox_arguments(arguments)) as box:
-        uvloop.run(_show(box, arguments))
+        with Companion("web", box.folder) as screen:
+            uvloop.run(_show(box, screen, arguments))
         summary = box._summary()
     if arguments.json:
         print(json.dumps(summary))
@@ -42,9 +43,10 @@ def run(arguments: Namespace) -> int:
     return 0 if summary["feed_matches_engine"] else 1
 
 
-async def _show(box: Sandbox, arguments: Namespace) -> None:
+async def _show(box: Sandbox, screen: Companion, arguments: Namespace) -> None:
     stop = stop_on_signals()
-    async with open_page(box.folder) as page, Subscriber.from_folder(box.folder) as feed:
+    page = await asyncio.to_thread(screen.address)
+    async with Subscriber.from_folder(box.folder) as feed:
         if arguments.seconds:
             asyncio.get_running_loop().call_later(arguments.seconds, stop.set)
         if arguments.json:

@@ -18,8 +18,8 @@ import uvloop
 
 from spreadbook.protocol.folder import CREDENTIALS_FILE
 
+from ..sandbox.companions import Companion
 from ..sandbox.host.state import STATE_FILE
-from ..sandbox.page import open_page
 from ..sandbox.sandbox import Sandbox
 from .options import run_until, stop_on_signals
 from .sandbox_flags import add_sandbox, sandbox_arguments
@@ -44,16 +44,19 @@ def run(arguments: Namespace) -> int:
     if folder is not None and (folder / STATE_FILE).exists():
         print(f"{folder} carries on with its own chain, rules and clock.", file=sys.stderr)
         options = {"port": arguments.port}
-    with Sandbox(folder=folder, live=not arguments.still, **options) as box:
-        uvloop.run(_serve(box))
+    with (
+        Sandbox(folder=folder, live=not arguments.still, **options) as box,
+        Companion("web", box.folder) as screen,
+        Companion("broker", box.folder) as broker,
+    ):
+        uvloop.run(_serve(box, screen, broker))
     return 0
 
 
-async def _serve(box: Sandbox) -> None:
+async def _serve(box: Sandbox, screen: Companion, broker: Companion) -> None:
     stop = stop_on_signals()
-    async with open_page(box.folder) as page:
-        print(await asyncio.to_thread(_invitation, box, page), flush=True)
-        await run_until(stop, _fail_if_it_stops(box))
+    print(await asyncio.to_thread(_invitation, box, screen, broker), flush=True)
+    await run_until(stop, _fail_if_it_stops(box))
 
 
 async def _fail_if_it_stops(box: Sandbox) -> None:
@@ -62,12 +65,13 @@ async def _fail_if_it_stops(box: Sandbox) -> None:
         await box.aio.settle()
 
 
-def _invitation(box: Sandbox, page: str) -> str:
+def _invitation(box: Sandbox, screen: Companion, broker: Companion) -> str:
     stocks = ", ".join(f"{name} at {box.market(name).spot}" for name in box.underlyings[:5])
     pace = "live" if box.live else "still"
     return (
         f"The sandbox is {pace}, with {stocks}, on {box.now:%Y-%m-%d %H:%M} in New York.\n"
-        f"  Screen    {page}\n"
+        f"  Screen    {screen.address()}\n"
+        f"  Alpaca    {broker.address()}\n"
         f"  Ports     orders {box.address}, feed {box.feed_address}, fix {box.fix_address}\n"
         f"  Logins    ann, bob and the others in {box.folder / CREDENTIALS_FILE}\n"
         f'  Python    Trader.from_folder("{box.folder}", "ann")\n'

@@ -26,7 +26,7 @@ VERSION = 1
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")
 REMOVED = "# Removed: "  # and a table's header. `user remove` leaves it in the table's place.
 _HEADER = re.compile(rf"(?m)^(?:{REMOVED})?[ \t]*\[([\w. \"'-]+)\]")
-HIGHEST_PORT = 65_535 - max(Listener)
+HIGHEST_PORT = 65_535 - Listener.WEB  # the first release's, which a config may still have
 
 _COMP_ID = r"^[!-~]{1,64}\Z"
 _ADDRESS = r"^.+:[0-9]{1,5}\Z"

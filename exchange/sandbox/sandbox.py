@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from spreadbook.clients.market.state import DEFAULT_EDGE, DEFAULT_SIZE
 
 from ..process.errors import UserError
 from . import folder_setup
+from .companions import NONE, Companion
 from .launching import launcher
 
 _kept_folders_lock = threading.Lock()  # so that two threads never set up the same one
@@ -85,6 +87,14 @@ class Sandbox(Controls):
             super().close()
         finally:
             self._stopping.close()
+
+    @cached_property
+    def broker_url(self) -> str:
+        """The address of its broker API, for alpaca-py's `url_override`. It starts on first use."""
+        address = self._stopping.enter_context(Companion("broker", self.folder)).address()
+        if address.startswith(NONE):
+            raise SandboxError("not_started", address.removeprefix(NONE))
+        return address
 
     def history(self) -> Iterator[datetime]:
         """Go through the chain file's quote times, with the market as the file has it at each.
