@@ -15,5 +15,5 @@ ENV PATH=/opt/spreadbook/bin:$PATH
 ENV SPREADBOOK_HOST=0.0.0.0
 USER spreadbook
 VOLUME /data
-EXPOSE 7400-7404
+EXPOSE 7400-7405
 CMD ["container-start", "/data"]

@@ -1,4 +1,4 @@
-# The exchange, its web page and Prometheus: docker compose -f deploy/compose.yaml up
+# The exchange, its web page, its broker API and Prometheus: docker compose -f deploy/compose.yaml up
 # Every port is published on the host's loopback only.
 
 services:
@@ -25,6 +25,19 @@ services:
       - venue:/data:ro  # it reads the config and the credentials
     ports:
       - 127.0.0.1:7404:7404
+    depends_on:
+      exchange:
+        condition: service_healthy
+
+  broker:
+    image: spreadbook
+    pull_policy: never
+    restart: unless-stopped
+    command: [spreadbook, broker, /data, --host, 0.0.0.0, --exchange, exchange]
+    volumes:
+      - venue:/data  # it keeps its accounts there
+    ports:
+      - 127.0.0.1:7405:7405
     depends_on:
       exchange:
         condition: service_healthy

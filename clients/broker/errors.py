@@ -12,26 +12,31 @@ class ApiError(Exception):
         self.message = message
 
 
+def of_status(status: int, message: str) -> ApiError:
+    """With the plainest code that Alpaca has for a status."""
+    return ApiError(status, status * 100_000 + 10_000, message)
+
+
 def bad_request(message: str) -> ApiError:
-    return ApiError(400, 40010000, message)
+    return of_status(400, message)
 
 
 def unauthorized(message: str) -> ApiError:
-    return ApiError(401, 40110000, message)
+    return of_status(401, message)
 
 
 def forbidden(message: str) -> ApiError:
     """As for too little buying power, or too small a position."""
-    return ApiError(403, 40310000, message)
+    return of_status(403, message)
 
 
 def not_found(message: str) -> ApiError:
-    return ApiError(404, 40410000, message)
+    return of_status(404, message)
 
 
 def unprocessable(message: str) -> ApiError:
-    return ApiError(422, 42210000, message)
+    return of_status(422, message)
 
 
 def unavailable(message: str) -> ApiError:
-    return ApiError(503, 50310000, message)
+    return of_status(503, message)

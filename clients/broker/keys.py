@@ -1,17 +1,30 @@
-"""API keys. A key is a participant's name, and its secret is that participant's password."""
+"""API keys. A key is a participant's name, and its secret is that participant's password.
 
+They are checked against the config's hashes. Asking the exchange would fail while it restarts, and
+since it slows guesses by address, one bot's wrong secret would hold up everyone behind the broker.
+"""
+
+import asyncio
 import hmac
-from time import monotonic
+from base64 import b64decode
+from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
-from aiohttp import BasicAuth, web
+from aiohttp import web
 
-from ..connection.errors import LoginRefused
+from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE
+from spreadbook.protocol.hashes import check_password
+from spreadbook.protocol.login import name_meant
+
+from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
-from ..connection.passwords import participant_of
 from .errors import unauthorized
 
-_TRUSTED_SECONDS = 30  # before a password is checked again, as it may have been reset
+_ADVICE = (
+    "request is not authorized: the key is a participant's name, and the secret is its password "
+    f"in {CREDENTIALS_FILE}"
+)
 
 
 class Caller(NamedTuple):
@@ -19,40 +32,61 @@ class Caller(NamedTuple):
     password: str
 
 
-CALLER = "caller"  # where a request keeps it
+CALLER = web.RequestKey("caller", Caller)  # where a request keeps it
 
 
 class Keys:
     def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-        self._passed: dict[str, tuple[Caller, float]] = {}  # by key, with when it was checked
+        self._path = folder.path
+        self._hashes = folder.password_hashes()
+        self._read_from: tuple[int, int] | None = None
+        self._passwords: dict[str, str] = {}  # by the hash that each has matched
+        self._checking: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def check(self, key: object, secret: object) -> Caller:
+        """Who that is. As in the exchange's own login, case is ignored."""
         if not isinstance(key, str) or not isinstance(secret, str) or not (key + secret).isascii():
-            raise unauthorized(
-                "give a participant's name as the key and its password as the secret"
-            )
-        key, secret = key.strip(), secret.strip()
-        caller, checked_at = self._passed.get(key, (None, 0.0))
-        is_known = caller is not None and hmac.compare_digest(caller.password, secret)
-        if caller is not None and is_known and monotonic() < checked_at + _TRUSTED_SECONDS:
-            return caller
-        try:
-            caller = Caller(await participant_of(self._folder, key, secret), secret)
-        except LoginRefused:
-            raise unauthorized(
-                "request is not authorized: the key is a participant's name, and the secret is "
-                "its password in credentials.toml"
-            ) from None
-        self._passed[key] = caller, monotonic()
-        return caller
+            raise unauthorized(_ADVICE)
+        self._follow_config()
+        user, secret = name_meant(key.strip(), self._hashes), secret.strip()
+        if (stored := self._hashes.get(user)) is not None:
+            async with self._checking[user]:  # so that guesses at one name take one thread
+                for password in dict.fromkeys([secret, secret.lower()]):
+                    if await self._matches(password, stored):
+                        return Caller(user, password)
+        raise unauthorized(_ADVICE)
 
     async def check_request(self, request: web.Request) -> Caller:
         headers = request.headers
         if "APCA-API-KEY-ID" not in headers and "Authorization" in headers:
-            try:
-                basic = BasicAuth.decode(headers["Authorization"])
-            except ValueError:
-                raise unauthorized("OAuth tokens are not served; use a key and a secret") from None
-            return await self.check(basic.login, basic.password)
+            return await self.check(*_basic(headers["Authorization"]))
         return await self.check(headers.get("APCA-API-KEY-ID"), headers.get("APCA-API-SECRET-KEY"))
+
+    async def _matches(self, password: str, stored: str) -> bool:
+        """Once the password is known, neither it nor a guess costs a hash."""
+        if stored in self._passwords:
+            return hmac.compare_digest(password, self._passwords[stored])
+        # scrypt pads a secret with zero bytes, so a longer one could pass for the password.
+        if "\0" in password or not await asyncio.to_thread(check_password, password, stored):
+            return False
+        self._passwords[stored] = password
+        return True
+
+    def _follow_config(self) -> None:
+        """A new or reset password counts at once. While the file is unreadable, the old ones do."""
+        with suppress(OSError, ConnectionFailed):
+            status = (self._path / CONFIG_FILE).stat()
+            if self._read_from != (version := (status.st_ino, status.st_mtime_ns)):
+                self._read_from = version
+                self._hashes = Folder(self._path).password_hashes()
+
+
+def _basic(header: str) -> tuple[str, str]:
+    scheme, _, encoded = header.partition(" ")
+    if scheme.lower() != "basic":
+        raise unauthorized("Spreadbook does not serve OAuth tokens; use a key and a secret")
+    try:
+        key, _, secret = b64decode(encoded).decode().partition(":")
+    except ValueError:
+        raise unauthorized(_ADVICE) from None
+    return key, secret

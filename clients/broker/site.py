@@ -1,26 +1,35 @@
-"""The HTTP server: who may call, how a refusal looks, and which routes there are."""
+"""Puts the broker together: the exchange's feed, the routes and the HTTP server."""
 
+import asyncio
 import ssl
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from decimal import Decimal
 
 from aiohttp import web
-from aiohttp.typedefs import Handler, Middleware
 
 from spreadbook.protocol.folder import DEFAULT_HOST
 
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
-from ..connection.serving import MOST_CONNECTIONS, serve_http
+from ..connection.serving import MESSAGE_BYTES, MOST_CONNECTIONS, http_address, serve_http
 from ..control.controls import Controls
 from ..control.link import is_sandbox
-from .errors import ApiError, not_found, unavailable
-from .keys import CALLER, Keys
-from .spelling import reply
+from .guard import Guard, http_refusal
+from .keys import Keys
 from .venue import Venue
 
-_BODY_BYTES = 16_384
+
+class Broker:
+    def __init__(self, venue: Venue, address: str) -> None:
+        self.venue = venue
+        self.address = address
+
+    async def keep(self) -> None:
+        """Wait until cancelled. Raises if the feed ends for good."""
+        while self.venue.feed.error is None:
+            await asyncio.sleep(0.25)
+        raise ConnectionFailed(f"{self.venue.feed.error}; start `spreadbook broker` again")
 
 
 @asynccontextmanager
@@ -33,36 +42,23 @@ async def open_broker(
     names: Sequence[str] = (),
     cash: Decimal | None = None,
     most_connections: int = MOST_CONNECTIONS,
-) -> AsyncIterator[Venue]:
+) -> AsyncIterator[Broker]:
     """Serve the API. `cash` is what a new account starts with."""
     async with AsyncExitStack() as stack:
         sandbox = stack.enter_context(Controls(folder.path)) if is_sandbox(folder.path) else None
         venue, keys = Venue(folder, sandbox), Keys(folder)
-        application = web.Application(middlewares=[_guard(keys)], client_max_size=_BODY_BYTES)
+        guard = Guard(keys, [host, *names])
+        application = web.Application(middlewares=[guard.admit], client_max_size=MESSAGE_BYTES)
         await stack.enter_async_context(venue.feed)
         await stack.enter_async_context(
-            serve_http(application, host, port, tls=tls, most_connections=most_connections)
+            serve_http(
+                application,
+                host,
+                port,
+                tls=tls,
+                most_connections=most_connections,
+                what="the broker API",
+                refuse=http_refusal,
+            )
         )
-        yield venue
-
-
-def _guard(keys: Keys) -> Middleware:
-    @web.middleware
-    async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
-        try:
-            if request.match_info.http_exception is not None:
-                raise not_found(f"Spreadbook does not serve {request.method} {request.path}")
-            # A stream's client gives its key in its first message.
-            if not (request.match_info.route.name or "").startswith("stream"):
-                request[CALLER] = await keys.check_request(request)
-            return await handler(request)
-        except ConnectionFailed as error:
-            return _refusal(unavailable(str(error)))
-        except ApiError as error:
-            return _refusal(error)
-
-    return guard
-
-
-def _refusal(error: ApiError) -> web.Response:
-    return reply({"code": error.code, "message": error.message}, error.status)
+        yield Broker(venue, http_address(host, port, tls))

@@ -25,7 +25,7 @@ class Folder:
         self._config = _read(self.path / CONFIG_FILE)
         server = self._config.get("server", {})
         host = server.get("host", DEFAULT_HOST)
-        self.host: str = _ANY_HOST.get(host, host)
+        self.host: str = reached_at(host)
         self.port: int = server.get("port", DEFAULT_PORT)
         self.participants: list[str] = list(self._config.get("participants", ()))
         self._peers: list[str] = server.get("peers", [])
@@ -57,11 +57,20 @@ class Folder:
             )
         return passwords[user]
 
+    def password_hashes(self) -> dict[str, str]:
+        participants = self._config.get("participants", {})
+        return {name: str(each.get("password-hash")) for name, each in participants.items()}
+
     def users(self, role: str) -> list[str]:
         """Those who hold a role and whose passwords are here, in the config's order."""
         known = self.passwords()
         participants = self._config.get("participants", {})
         return [n for n, p in participants.items() if role in p.get("roles", ()) and n in known]
+
+
+def reached_at(host: str) -> str:
+    """Where a client on the same machine finds a server that listens on `host`."""
+    return _ANY_HOST.get(host, host)
 
 
 def join_address(host: str, port: int) -> str:

@@ -1,7 +1,6 @@
 """The HTTP server: the page's files, and its WebSocket."""
 
 import asyncio
-import os
 import ssl
 import time
 from collections.abc import AsyncIterator, Sequence
@@ -15,22 +14,27 @@ from spreadbook.protocol.folder import DEFAULT_HOST
 
 from ..connection.errors import ConnectionFailed
 from ..connection.feed import Feed
-from ..connection.folder import Folder, join_address
-from ..connection.serving import MOST_CONNECTIONS, serve_http
-from .guards import HEADERS, is_our_host, is_our_origin
+from ..connection.folder import Folder
+from ..connection.hosts import is_our_host, is_our_origin
+from ..connection.serving import (
+    MESSAGE_BYTES,
+    MOST_CONNECTIONS,
+    MOST_SOCKETS,
+    http_address,
+    serve_http,
+)
+from .guards import HEADERS
 from .market import Market
 from .sessions import Sessions
 from .tab import Tab
 
-MOST_TABS = 200
-_MESSAGE_BYTES = 16_384
+MOST_TABS = MOST_SOCKETS
 _TYPES = {
     ".html": "text/html",
     ".css": "text/css",
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_REACHED_AT = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
 
 
 class Site:
@@ -83,7 +87,7 @@ class Site:
         if len(self.tabs) >= MOST_TABS:
             raise web.HTTPServiceUnavailable(text="Too many pages are open; close some.\n")
         socket = web.WebSocketResponse(
-            timeout=1, heartbeat=30, max_msg_size=_MESSAGE_BYTES, compress=False
+            timeout=1, heartbeat=30, max_msg_size=MESSAGE_BYTES, compress=False
         )
         await socket.prepare(request)
         tab = Tab(socket, self.market, self.sessions)
@@ -114,26 +118,15 @@ async def open_site(
 ) -> AsyncIterator[Site]:
     """Serve the page. Anyone who reaches it may trade as `visitor`, if one is named."""
     market, sessions = Market(Feed.from_folder(folder)), Sessions(folder, visitor)
-    address = f"{'https' if tls else 'http'}://{join_address(_REACHED_AT.get(host, host), port)}/"
-    site = Site(market, sessions, [host, *names], address)
-    serving = serve_http(site.application(), host, port, tls=tls, most_connections=most_connections)
+    site = Site(market, sessions, [host, *names], f"{http_address(host, port, tls)}/")
+    serving = serve_http(
+        site.application(), host, port, tls=tls, most_connections=most_connections, what="the page"
+    )
     async with AsyncExitStack() as stack:
         await stack.enter_async_context(market.feed)
         stack.push_async_callback(sessions.aclose)
-        try:
-            await stack.enter_async_context(serving)
-        except (OSError, UnicodeError) as error:
-            raise ConnectionFailed(
-                f"cannot serve the page on {host} port {port} ({_cause(error)}); "
-                "stop what is using it, or choose another with --port"
-            ) from None
+        await stack.enter_async_context(serving)
         yield site
-
-
-def _cause(error: OSError | UnicodeError) -> str:
-    if isinstance(error, OSError) and error.errno and error.errno > 0:
-        return os.strerror(error.errno)
-    return "no such host"
 
 
 async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:

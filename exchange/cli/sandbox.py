@@ -22,7 +22,7 @@ from ..sandbox.companions import Companion
 from ..sandbox.host.state import STATE_FILE
 from ..sandbox.sandbox import Sandbox
 from .options import run_until, stop_on_signals
-from .sandbox_flags import add_sandbox, sandbox_arguments
+from .sandbox_flags import add_cash, add_sandbox, sandbox_arguments
 
 _CHECK_SECONDS = 1
 
@@ -35,6 +35,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--spot", metavar="PRICE", help="of a made-up chain's stock")
     parser.add_argument("--start", metavar="DAY", help="the first day on the clock, or today")
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="of all that is random")
+    add_cash(parser)
     add_sandbox(parser)
 
 
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> int:
         print(f"{folder} carries on with its own chain, rules and clock.", file=sys.stderr)
         options = {"port": arguments.port}
     with (
-        Sandbox(folder=folder, live=not arguments.still, **options) as box,
+        Sandbox(folder=folder, live=not arguments.still, cash=arguments.cash, **options) as box,
         Companion("web", box.folder) as screen,
         Companion("broker", box.folder) as broker,
     ):
@@ -56,13 +57,15 @@ def run(arguments: Namespace) -> int:
 async def _serve(box: Sandbox, screen: Companion, broker: Companion) -> None:
     stop = stop_on_signals()
     print(await asyncio.to_thread(_invitation, box, screen, broker), flush=True)
-    await run_until(stop, _fail_if_it_stops(box))
+    await run_until(stop, _watch(box, broker))
 
 
-async def _fail_if_it_stops(box: Sandbox) -> None:
+async def _watch(box: Sandbox, broker: Companion) -> None:
+    """Fails if the sandbox stops."""
     while True:
         await asyncio.sleep(_CHECK_SECONDS)
         await box.aio.settle()
+        broker.restart_if_ended()
 
 
 def _invitation(box: Sandbox, screen: Companion, broker: Companion) -> str:

@@ -1,12 +1,14 @@
 """The flags that make a sandbox, for `demo` and `sandbox`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 from spreadbook.protocol.folder import DEFAULT_PORT
 from spreadbook.protocol.settings import RULE_SETS
 
+from ..sandbox.folder_setup import starting_cash
 from ..sandbox.folders import free_port
 from .chain_flags import add_chain, chosen_hints
 from .options import port, rule_set
@@ -24,6 +26,19 @@ def add_sandbox(parser: ArgumentParser) -> None:
         help=f"one of {', '.join(RULE_SETS)} (%(default)s)",
     )
     add_chain(parser)
+
+
+def add_cash(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--cash", metavar="DOLLARS", type=_cash, help="of a new broker account (default: 100000)"
+    )
+
+
+def _cash(text: str) -> Decimal:
+    try:
+        return starting_cash(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def sandbox_arguments(arguments: Namespace) -> dict[str, Any]:

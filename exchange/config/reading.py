@@ -15,12 +15,12 @@ import msgspec
 from msgspec import Meta, Struct
 
 from spreadbook.protocol.folder import CONFIG_FILE, DEFAULT_HOST, DEFAULT_PORT, Listener
+from spreadbook.protocol.hashes import HASH
 from spreadbook.protocol.settings import ClassSettings, Participant, parse_class, unknown
 from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.text import decode_text, toml_hint
 
 from ..process.errors import UserError
-from .passwords import HASH
 
 VERSION = 1
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")

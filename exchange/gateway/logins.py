@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from typing import Final
 from weakref import WeakValueDictionary
 
+from spreadbook.protocol.hashes import check_password
 from spreadbook.protocol.login import Login, name_meant
 
-from ..config.passwords import COST, check_password
+from ..config.passwords import COST
 from ..process.log import log
 from .roster import Roster
 

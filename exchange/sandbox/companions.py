@@ -1,55 +1,66 @@
 """A sandbox's trading screen and broker API, each in a process that cannot outlive its starter."""
 
 import asyncio
+import fcntl
 import os
+import socket
 import subprocess
 import threading
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import Literal
+from typing import IO, Literal
 
 import uvloop
 
 from spreadbook.clients import ConnectionFailed
 from spreadbook.clients.connection.folder import Folder
-from spreadbook.protocol.folder import Listener
+from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
 from ..gateway.open_files import allow_open_files
 from ..process.children import python_command
 from ..process.errors import UserError
 from ..process.extras import require_extra
+from .host.state import STATE_FILE, load_state
 
 VISITOR = "bob"  # not ann, whom the README's client would displace
 NONE = "none: "  # and why, in place of an address
+_BROKER_LOCK = "broker.lock"
+_POLL_SECONDS = 0.1
 
 
 class Companion:
     """It starts once it is made. Use `with`."""
 
-    def __init__(self, kind: Literal["web", "broker"], folder: Path, *arguments: str) -> None:
+    def __init__(self, kind: Literal["web", "broker"], folder: Path) -> None:
+        self._command = [*python_command(__name__), kind, str(folder)]
         self._child: subprocess.Popen[str] | None = None
         self._address = ""
         try:
             require_extra(kind, "aiohttp")
         except UserError as error:
             self._address = f"{NONE}{error}"
-            return
-        # A session of its own keeps Ctrl-C from it. It ends when its input closes, however we end.
-        self._child = subprocess.Popen(
-            [*python_command(__name__), kind, str(folder), *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            start_new_session=True,
-        )
+        else:
+            self._start()
 
     def __enter__(self) -> "Companion":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         if self._child is not None:
             self._child.kill()
             self._child.communicate()
+            self._child = None
+
+    def restart_if_ended(self) -> None:
+        """One that never came to listen is left alone."""
+        has_ended = self._child is not None and self._child.poll() is not None
+        if has_ended and not self.address().startswith(NONE):
+            self.close()
+            self._start()
 
     def address(self) -> str:
         """Waits until it listens. If it cannot, this says why, after `NONE`."""
@@ -57,17 +68,36 @@ class Companion:
             self._address = self._child.stdout.readline().strip()
         return self._address or f"{NONE}its process has died"
 
+    def _start(self) -> None:
+        self._address = ""
+        # A session of its own keeps Ctrl-C from it. It ends when its input closes, however we end.
+        self._child = subprocess.Popen(
+            self._command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        )
 
-def main(kind: str, folder: str, *arguments: str) -> None:
+
+def most_connections() -> int:
+    """To an HTTP server. The other half of its open files are for reaching the exchange."""
+    # Here, so that a sandbox itself needs no aiohttp.
+    from spreadbook.clients.connection.serving import MOST_CONNECTIONS
+
+    return allow_open_files(2 * MOST_CONNECTIONS) // 2
+
+
+def kept_cash(folder: Path) -> Decimal | None:
+    """What a sandbox there was told that a new account starts with."""
+    return load_state(folder).cash if (folder / STATE_FILE).exists() else None
+
+
+def main(kind: str, folder: str) -> None:
     threading.Thread(target=_die_with_starter, daemon=True).start()
     try:
-        # Here, so that a sandbox itself needs no aiohttp.
-        from spreadbook.clients.connection.serving import MOST_CONNECTIONS
-
-        most = allow_open_files(2 * MOST_CONNECTIONS) // 2  # the rest are for reaching the exchange
-        found = Folder(folder)
-        uvloop.run(_screen(found, most) if kind == "web" else _broker(found, most, *arguments))
-    except (ConnectionFailed, OSError) as error:
+        uvloop.run((_screen if kind == "web" else _broker)(Folder(folder), most_connections()))
+    except (ConnectionFailed, OSError, UserError) as error:
         print(f"{NONE}{error}", flush=True)
 
 
@@ -80,13 +110,38 @@ async def _screen(folder: Folder, most: int) -> None:
         await site.keep()
 
 
-async def _broker(folder: Folder, most: int, cash: str = "") -> None:
+async def _broker(folder: Folder, most: int) -> None:
+    """Several programs may ask for it. One serves, and the rest wait to take its place."""
     from spreadbook.clients.broker.site import open_broker
 
-    port, opening = folder.port + Listener.BROKER, Decimal(cash) if cash else None
-    async with open_broker(folder, port, cash=opening, most_connections=most):
-        print(f"http://{folder.address(Listener.BROKER)}", flush=True)
-        await asyncio.Event().wait()
+    port = folder.port + Listener.BROKER
+    announcing = asyncio.create_task(_announce_once_served(port))
+    with (folder.path / _BROKER_LOCK).open("a") as lock:
+        while not _try_lock(lock):
+            await asyncio.sleep(_POLL_SECONDS)
+        announcing.cancel()
+        cash = kept_cash(folder.path)
+        async with open_broker(folder, port, cash=cash, most_connections=most) as broker:
+            print(broker.address, flush=True)
+            await broker.keep()
+
+
+async def _announce_once_served(port: int) -> None:
+    from spreadbook.clients.connection.serving import http_address
+
+    while True:
+        with suppress(OSError), socket.create_connection((DEFAULT_HOST, port)):
+            print(http_address(DEFAULT_HOST, port, None), flush=True)
+            return
+        await asyncio.sleep(_POLL_SECONDS)
+
+
+def _try_lock(file: IO[str]) -> bool:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
 
 
 def _die_with_starter() -> None:

@@ -1,5 +1,6 @@
 """Turns a sandbox's arguments into its folder, or says what is wrong with them."""
 
+import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.control.arguments import (
     Moment,
     Number,
+    as_text,
     read_date,
     read_price,
     to_nanoseconds,
@@ -80,6 +82,13 @@ def maker_settings(size: int, width: Number | None, edge: float) -> MakerSetting
     if dollars is not None and not 0 < dollars < MAX_PRICE // 10:
         raise bad_argument(f'width is dollars above 0, such as "0.10", not {width!r}')
     return MakerSettings(size, dollars, float(edge))
+
+
+def starting_cash(cash: Number) -> Decimal:
+    text = as_text(cash).strip().removeprefix("$")
+    if not re.fullmatch(r"(\d{1,12}|\d{1,3}(,\d{3}){1,3})(\.\d\d?0*)?", text, re.ASCII):
+        raise bad_argument(f"cash is dollars and cents from 0 up, such as 25000, not {cash!r}")
+    return Decimal(text.replace(",", ""))
 
 
 def class_words(settings: Mapping[str, object]) -> dict[str, str]:
@@ -203,10 +212,11 @@ def _class_state(quotes: list[Quoted], tick: tuple[int, int], plan: Plan) -> Cla
 
 @contextmanager
 def _carrying_on(folder: Path, plan: Plan) -> Iterator[None]:
-    """Of a kept sandbox's arguments, only `live` and `port` can change."""
+    """Of a kept sandbox's arguments, only `live`, `port` and `cash` can change."""
     state, old_port = load_state(folder), Folder(folder).port
-    if state.live != plan.state.live:
-        save_state(folder, replace(state, live=plan.state.live))
+    cash = state.cash if plan.state.cash is None else plan.state.cash
+    if (state.live, state.cash) != (plan.state.live, cash):
+        save_state(folder, replace(state, live=plan.state.live, cash=cash))
     _set_port(folder, plan.port or old_port)
     try:
         yield

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import datetime
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,39 @@ from .launching import launcher
 _kept_folders_lock = threading.Lock()  # so that two threads never set up the same one
 
 
-class Sandbox(Controls):
+class AttachedSandbox(Controls):
+    """A sandbox's controls, and its broker API."""
+
+    def __init__(self, folder: str | Path) -> None:
+        super().__init__(folder)
+        self._broker: Companion | None = None
+        self._starting_broker = threading.Lock()
+
+    def close(self) -> None:
+        """Log out the clients that were made here, and stop a broker API that was started here."""
+        self._stop_broker()
+        super().close()
+
+    @property
+    def broker_url(self) -> str:
+        """The address of its broker API, for alpaca-py's `url_override`. It starts on first use."""
+        self.settle()  # which says so if the sandbox has stopped
+        with self._starting_broker:
+            self._broker = self._broker or Companion("broker", self.folder)
+            self._broker.restart_if_ended()
+            address = self._broker.address()
+            if address.startswith(NONE):
+                self._stop_broker()
+                raise SandboxError("not_started", address.removeprefix(NONE))
+        return address
+
+    def _stop_broker(self) -> None:
+        if self._broker is not None:
+            self._broker.close()
+            self._broker = None
+
+
+class Sandbox(AttachedSandbox):
     """An exchange of your own with a market in it. It runs once it is made: use `with`, or `close`.
 
     Args:
@@ -41,6 +72,7 @@ class Sandbox(Controls):
         edge: How far across the leg market a complex order must come for the maker to take it.
         folder: Where to keep it. If a sandbox is there already, it carries on from where it was.
         port: For order entry. A free one is found unless this is given.
+        cash: What a new account at the broker API starts with. It is $100,000 unless given.
         **settings: Class settings such as `auction_time="50ms"`, and the chain reader's hints.
     """
 
@@ -59,6 +91,7 @@ class Sandbox(Controls):
         edge: float = DEFAULT_EDGE,
         folder: str | Path | None = None,
         port: int | None = None,
+        cash: Number | None = None,
         **settings: Any,
     ) -> None:
         launcher.start()  # it loads while the chain is read
@@ -69,6 +102,7 @@ class Sandbox(Controls):
         self._history = _chains(chain, symbol.upper(), spot, start, hints)
         begins = start_of(self._history[0]) if start is None else read_moment(start)
         state = folder_setup.new_state(begins, seed, bool(live), maker)
+        state.cash = None if cash is None else folder_setup.starting_cash(cash)
         made_up_spot = folder_setup.made_up_spot(spot) if chain is None else None
         plan = folder_setup.Plan(self._history, words, state, port, made_up_spot)
         try:
@@ -77,9 +111,9 @@ class Sandbox(Controls):
             raise SandboxError("not_started", str(error)) from None
 
     @staticmethod
-    def attach(folder: str | Path) -> Controls:
+    def attach(folder: str | Path) -> AttachedSandbox:
         """The controls of a sandbox that another program runs. Closing them leaves it running."""
-        return Controls(folder)
+        return AttachedSandbox(folder)
 
     def close(self) -> None:
         """Stop it. Its folder is removed, unless you named one."""
@@ -87,14 +121,6 @@ class Sandbox(Controls):
             super().close()
         finally:
             self._stopping.close()
-
-    @cached_property
-    def broker_url(self) -> str:
-        """The address of its broker API, for alpaca-py's `url_override`. It starts on first use."""
-        address = self._stopping.enter_context(Companion("broker", self.folder)).address()
-        if address.startswith(NONE):
-            raise SandboxError("not_started", address.removeprefix(NONE))
-        return address
 
     def history(self) -> Iterator[datetime]:
         """Go through the chain file's quote times, with the market as the file has it at each.

@@ -1,6 +1,7 @@
 """What a sandbox stores beside its journal. Add fields only with defaults."""
 
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Final
 
@@ -43,6 +44,7 @@ class SandboxState(Struct):
     classes: dict[str, ClassState]
     holdings: Holdings = field(default_factory=Holdings)
     crashed_with: Trouble | None = None
+    cash: Decimal | None = None  # of a new account at the broker API, if not its default
 
 
 class _Versioned(Struct):

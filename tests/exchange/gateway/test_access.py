@@ -7,8 +7,8 @@ import time
 import msgpack
 import pytest
 
-from spreadbook.exchange.config.passwords import check_password
 from spreadbook.exchange.gateway import logins
+from spreadbook.protocol.hashes import check_password
 from support.raw import Raw, frame, login, message
 from support.servers import A, B, until
 
