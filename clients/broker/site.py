@@ -15,6 +15,7 @@ from ..connection.folder import Folder
 from ..connection.serving import MESSAGE_BYTES, MOST_CONNECTIONS, http_address, serve_http
 from ..control.controls import Controls
 from ..control.link import is_sandbox
+from .data.routes import add_data_routes
 from .guard import Guard, http_refusal
 from .keys import Keys
 from .venue import Venue
@@ -49,6 +50,7 @@ async def open_broker(
         venue, keys = Venue(folder, sandbox), Keys(folder)
         guard = Guard(keys, [host, *names])
         application = web.Application(middlewares=[guard.admit], client_max_size=MESSAGE_BYTES)
+        add_data_routes(application, venue, keys)
         await stack.enter_async_context(venue.feed)
         await stack.enter_async_context(
             serve_http(

@@ -45,6 +45,7 @@ class Quoter:
         self._prices, self.state.priced_at = None, now
         self.state.needs_quoting = True
         self.state.taken.clear()
+        self.state.stock_path()  # which notes any move
 
     def prices(self, symbol: str) -> BidOffer:
         """What the maker would quote, whether or not it has any size left."""

@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from spreadbook.protocol.commands import QuoteEntry
 
+from ..pricing.stock_path import StockPath
 from ..pricing.surface import Surface
 
 DEFAULT_SIZE = 50
@@ -24,3 +25,12 @@ class ClassState(Struct):
     needs_quoting: bool = True
     pins: dict[str, QuoteEntry] = {}
     taken: dict[str, int] = {}  # units on each side of each strategy, since sizes were renewed
+    path: StockPath | None = None
+
+    def stock_path(self) -> StockPath:
+        """Up to the present price. It starts when it is first asked for."""
+        surface = self.surface
+        if self.path is None:
+            self.path = StockPath(self.priced_at, surface.spot, surface.typical_volatility())
+        self.path.note(self.priced_at, surface.spot)
+        return self.path

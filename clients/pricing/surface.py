@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import cached_property
 from math import isfinite
+from typing import NamedTuple
 
 import msgspec
 
@@ -18,6 +19,14 @@ from .parity import implied_spot
 from .smiles import Smiles
 
 _CENT = DOLLAR // 100
+
+
+class Model(NamedTuple):
+    """All that one series' value and greeks come from."""
+
+    terms: Terms
+    volatility: float
+    fitted_volatility: float  # before any move
 
 
 class Surface(msgspec.Struct, dict=True):
@@ -88,6 +97,10 @@ class Surface(msgspec.Struct, dict=True):
 
     def greeks(self, symbol: str, now: int) -> Greeks:
         return self._terms(symbol, now).greeks(self.volatility(symbol, now))
+
+    def model(self, symbol: str, now: int) -> Model:
+        fitted = self._index[symbol][1].volatility
+        return Model(self._terms(symbol, now), self.volatility(symbol, now), fitted)
 
     def typical_volatility(self) -> float:
         """At the money, a month after series were last fitted or added."""

@@ -11,6 +11,8 @@ from spreadbook.clients.control.arguments import to_datetime
 from spreadbook.clients.control.views import ChainRow
 from spreadbook.clients.control.wire import SandboxError, bad_argument
 from spreadbook.clients.pricing.greeks import Greeks
+from spreadbook.clients.pricing.stock_path import StockPath
+from spreadbook.clients.pricing.surface import Model
 from spreadbook.protocol.prices import DOLLAR, to_decimal
 from spreadbook.protocol.reasons import quoted
 from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, is_stock, ratio_of
@@ -27,6 +29,7 @@ _OF_A_SHARE = Greeks(1.0, 0.0, 0.0, 0.0, 0.0)
 class MarketQuestions:
     def __init__(self, running: Running, name: str) -> None:
         self._name = name
+        self._seed = running.state.seed
         self._quoter = running.simulation.quoters[name]
         self._spreads = running.simulation.spreads[name]
         self._books = running.simulation.books
@@ -95,6 +98,13 @@ class MarketQuestions:
             elif not is_stock(symbol) and belongs(parse_option(symbol).root, self._name):
                 marks[symbol] = Decimal(0), Greeks(0.0, 0.0, 0.0, 0.0, 0.0)
         return marks
+
+    async def past(self) -> tuple[int, StockPath]:
+        return self._seed, self._quoter.state.stock_path()
+
+    async def models(self, symbols: list[str]) -> dict[str, Model]:
+        """Of those in the sandbox's chain."""
+        return {s: self._surface.model(s, self._now) for s in symbols if s in self._surface}
 
     def _options(self) -> list[Option]:
         listed = self._books.by_symbol
