@@ -5,6 +5,7 @@ from typing import Final
 
 CONFIG_FILE: Final = "spreadbook.toml"
 CREDENTIALS_FILE: Final = "credentials.toml"
+BROKER_FILE: Final = "broker.jsonl"  # what the broker API keeps
 VIEWER: Final = "viewer"  # the participant with no roles, who only reads the feed
 DEFAULT_HOST: Final = "127.0.0.1"
 DEFAULT_PORT: Final = 7400

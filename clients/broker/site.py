@@ -18,6 +18,8 @@ from ..control.link import is_sandbox
 from .data.routes import add_data_routes
 from .guard import Guard, http_refusal
 from .keys import Keys
+from .trading.accounts import open_accounts
+from .trading.routes import trading_routes
 from .venue import Venue
 
 
@@ -52,6 +54,8 @@ async def open_broker(
         application = web.Application(middlewares=[guard.admit], client_max_size=MESSAGE_BYTES)
         add_data_routes(application, venue, keys)
         await stack.enter_async_context(venue.feed)
+        accounts = await stack.enter_async_context(open_accounts(venue, cash))
+        application.add_routes(trading_routes(accounts, keys))
         await stack.enter_async_context(
             serve_http(
                 application,

@@ -61,6 +61,9 @@ class Folder:
         participants = self._config.get("participants", {})
         return {name: str(each.get("password-hash")) for name, each in participants.items()}
 
+    def roles(self, user: str) -> list[str]:
+        return list(self._config.get("participants", {}).get(user, {}).get("roles", ()))
+
     def users(self, role: str) -> list[str]:
         """Those who hold a role and whose passwords are here, in the config's order."""
         known = self.passwords()

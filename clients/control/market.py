@@ -122,9 +122,15 @@ class SimulatedMarket:
         """Have every series quoted again at full size, and none pinned."""
         self._ask("restore")
 
-    def trade_stock(self, user: str, shares: int, reference: str = "") -> Decimal:
-        """Have a participant buy shares at the offer, or sell them at the bid. Gives the price."""
-        return Decimal(self._ask("trade_stock", user, shares, reference))
+    def trade_stock(
+        self, user: str, shares: int, reference: str = "", limit: Number | None = None
+    ) -> Decimal:
+        """Have a participant buy shares at the offer, or sell them at the bid. Gives the price.
+
+        It is refused if that price is worse than `limit`.
+        """
+        worst = None if limit is None else read_price(limit)
+        return Decimal(self._ask("trade_stock", user, shares, reference, worst))
 
     def exercise(
         self, user: str, symbol: str, quantity: int | None = None, reference: str = ""

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import uvloop
 
-from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE
+from spreadbook.protocol.folder import BROKER_FILE, CONFIG_FILE, CREDENTIALS_FILE
 
 from ..config.reading import Config, load_config
 from ..journal.copying import copy_journal, copy_privately
@@ -51,7 +51,10 @@ def run(arguments: Namespace) -> int:
             if (folder / name).exists():
                 copy_privately(folder / name, draft / name)
         copy_journal(folder / JOURNAL_FOLDER, draft / JOURNAL_FOLDER)
-        # The config comes second, so that it is no older than what the journal has applied of it.
+        # The broker's store may be ahead of the journal, but never behind it.
+        if (folder / BROKER_FILE).exists():
+            copy_privately(folder / BROKER_FILE, draft / BROKER_FILE)
+        # The config comes later, so that it is no older than what the journal has applied of it.
         notes = _copy_settings(folder, draft)
         last = _verify(folder, draft)
     if not last:

@@ -56,13 +56,17 @@ class MarketControls:
     async def restore(self) -> None:
         self._set_pulled(False)
 
-    async def trade_stock(self, user: str, shares: int, reference: str) -> Decimal:
+    async def trade_stock(
+        self, user: str, shares: int, reference: str, limit: int | None
+    ) -> Decimal:
         self._running.account(user)
         if not 0 < abs(shares) <= MAX_QUANTITY:
             raise bad_argument(f"shares are from 1 to {MAX_QUANTITY}, with a minus sign to sell")
         if self._is_halted():
             raise SandboxError("halted", f"{self._name} is halted")
         price = self._quoter.stock_prices()[shares > 0]
+        if limit is not None and shares * (price - limit) > 0:
+            raise SandboxError("price", f"{self._name} is at {to_decimal(price)}, beyond the limit")
         self._adjust(user, Adjustment("stock", ((self._name, shares, price),), reference))
         return to_decimal(price)
 

@@ -1,0 +1,88 @@
+"""Every account that has been used, and the task that watches their stock orders."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from decimal import Decimal
+from typing import Final
+
+from spreadbook.protocol.prices import parse_price
+
+from ...connection.errors import ConnectionFailed
+from ...control.link import ControlLink
+from ..errors import ApiError
+from ..keys import Caller
+from ..venue import Venue
+from . import stocks
+from .account import Account
+from .store import Opened, Store
+
+OPENING_CASH: Final = Decimal(100_000)
+
+
+class Accounts:
+    def __init__(self, venue: Venue, store: Store, cash: Decimal) -> None:
+        self._venue = venue
+        self._store = store
+        self._cash = parse_price(cash)
+        self._link = None if venue.sandbox is None else ControlLink(venue.folder.path)
+        self._accounts: dict[str, Account] = {}
+
+    async def of(self, caller: Caller) -> Account:
+        """The caller's account, with all that has happened counted in."""
+        if caller.user not in self._accounts:
+            self._open(caller, await self._venue.now())
+        account = self._accounts[caller.user]
+        account.caller = caller  # its password may have been reset
+        await account.refresh()
+        await stocks.work(account)
+        return account
+
+    async def watch_stocks(self) -> None:
+        """So that a stream hears of a stock order's fill though its bot asks nothing."""
+        changed = asyncio.Event()
+        self._venue.on_events.append(lambda _: changed.set())
+        seen = None
+        while await changed.wait():
+            changed.clear()
+            books = self._venue.books
+            if seen != (seen := (dict(books.stocks), set(books.halted))):
+                for account in list(self._accounts.values()):
+                    with suppress(ApiError, ConnectionFailed):  # the next request tries again
+                        await _work_stocks(account)
+
+    async def close(self) -> None:
+        for account in self._accounts.values():
+            account.updates.drop_all()
+            await account.line.close()
+        if self._link is not None:
+            self._link.close()
+
+    def _open(self, caller: Caller, now: int) -> None:
+        if caller.user in self._accounts:  # another request got here first
+            return
+        entries = self._store.entries[caller.user]
+        if not entries:
+            self._store.add(Opened(caller.user, now, self._cash))
+        opened = next(entry for entry in entries if isinstance(entry, Opened))
+        self._accounts[caller.user] = Account(self._venue, self._store, self._link, caller, opened)
+
+
+async def _work_stocks(account: Account) -> None:
+    if stocks.waiting(account) and not account.line.has_ended:
+        await account.catch_up()
+        await stocks.work(account)
+
+
+@asynccontextmanager
+async def open_accounts(venue: Venue, cash: Decimal | None) -> AsyncIterator[Accounts]:
+    """`cash` is what a new account starts with."""
+    with Store(venue.folder.path) as store:
+        accounts = Accounts(venue, store, OPENING_CASH if cash is None else cash)
+        watching = asyncio.create_task(accounts.watch_stocks())
+        try:
+            yield accounts
+        finally:
+            watching.cancel()
+            await asyncio.wait([watching])
+            await accounts.close()

@@ -1,0 +1,92 @@
+"""An account's session at the exchange, with waits that end if the exchange stays away."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Final
+
+from spreadbook.protocol.commands import Numbered
+from spreadbook.protocol.reports import Answer, Report
+
+from ...connection.errors import ConnectionFailed
+from ...connection.folder import Folder
+from ...connection.session import Session
+from ..errors import unavailable
+from ..keys import Caller
+
+_PATIENCE_SECONDS: Final = 5  # long enough for a restart, and alpaca-py has no timeout of its own
+
+
+class Line(Session):
+    def __init__(
+        self,
+        folder: Folder,
+        caller: Caller,
+        on_report: Callable[[Report], None],
+        on_cut: Callable[[], None],
+    ) -> None:
+        super().__init__(folder.addresses(), *caller, on_report, tls=folder.tls(), replay=True)
+        self._on_cut = on_cut
+        self._latest: asyncio.Future[Answer] | None = None
+
+    @property
+    def has_ended(self) -> bool:
+        return self._closed
+
+    def accepted(self, sequence: int) -> None:
+        if sequence > self.next_report:
+            raise ConnectionFailed(
+                f"the positions of {self.user} are not known, as its earliest reports have been "
+                "pruned from the journal; use a new participant"
+            )
+        super().accepted(sequence)
+
+    def ready(self) -> None:
+        super().ready()
+        self._heard.set()
+
+    def interrupted(self) -> None:
+        super().interrupted()
+        asyncio.get_running_loop().call_soon(self._tell_if_cut)
+
+    async def reach(self, last_report: int = 0) -> None:
+        """Wait until it is logged in and has heard that report, or else has ended."""
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                while not self.connected and not self.has_ended:
+                    self._heard.clear()
+                    await self._heard.wait()
+                await self.catch_up(last_report)
+        except TimeoutError:
+            raise unavailable("the exchange cannot be reached just now") from None
+
+    async def command(self, command: Numbered, record: Callable[[], None] = lambda: None) -> Answer:
+        """`record` runs once the command has its number. If that fails, the command never goes."""
+        # The session would hold it until the line is back, when its price may be long stale.
+        if not self.connected:
+            raise unavailable("the exchange is not connected just now, so nothing was sent")
+        answer = self.ask(command)
+        try:
+            record()
+        except BaseException:
+            answer.cancel()
+            raise
+        self._latest = answer
+        await self.until_answered()
+        if error := answer.exception():
+            raise unavailable(f"{error}; look the order up to see what became of it")
+        return answer.result()
+
+    async def until_answered(self) -> None:
+        """Wait for the last command's answer, which a sandbox may delay for as long as it likes."""
+        while self._latest is not None and not self._latest.done():
+            done, _ = await asyncio.wait([self._latest], timeout=_PATIENCE_SECONDS)
+            if not done and not self.connected:
+                raise unavailable(
+                    "the exchange went away before it answered; look the order up later, or send "
+                    "it again with the same client_order_id"
+                )
+
+    def _tell_if_cut(self) -> None:
+        """A session that another login displaces is interrupted too, and has ended by now."""
+        if not self.has_ended:
+            self._on_cut()
