@@ -76,7 +76,7 @@ class StreamRoutes:
         venue, unsent = self._market.venue, None
         while True:
             with suppress(ConnectionFailed):
-                if unsent is None or listener.subscribed["bars"]:
+                if unsent is None or any(listener.subscribed.values()):
                     minute = await venue.now() // MINUTE * MINUTE
                     if unsent is not None and unsent < minute:
                         await self._send_minutes(listener, max(unsent, minute - DAY), minute - 1)
