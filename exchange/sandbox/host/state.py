@@ -3,10 +3,10 @@
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Final
+from typing import Annotated, Final
 
 import msgspec
-from msgspec import Struct, field
+from msgspec import Meta, Struct, field
 
 from spreadbook.clients.market.state import ClassState, MakerSettings
 from spreadbook.protocol.text import decode_text
@@ -35,7 +35,7 @@ class Trouble(Struct):
 
 class SandboxState(Struct):
     version: int
-    now: int  # nanoseconds since 1970
+    now: Annotated[int, Meta(ge=0, le=2**63 - 1)]  # nanoseconds since 1970
     next_close: date
     seed: int
     live: bool

@@ -42,6 +42,7 @@ def test_the_golden_folder_opens_as_its_script_left_it(golden):
         (lambda state: json.dumps(state).encode()[:200], "is damaged"),
         (lambda state: b"\xff\x00\x81", "is damaged"),
         (lambda state: json.dumps(state | {"now": "noon"}).encode(), "is damaged"),
+        (lambda state: json.dumps(state | {"now": 10**30}).encode(), "is damaged"),
         (lambda state: json.dumps(state | {"passwords": {}}).encode(), "lacks sim-"),
         (lambda state: b'{"version": 2}', "a later release wrote"),
     ],
