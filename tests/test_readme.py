@@ -67,3 +67,10 @@ def test_the_guides_examples_run(tmp_path):
         ["2026-06-02", "31.00"],
     )
     assert fill.startswith("bought 1")
+
+
+@pytest.mark.slow
+def test_the_brokers_example_runs(tmp_path):
+    (program,) = blocks("docs/broker.md", "python")
+    assert program.count("Client(") == program.count("url_override=url") == 2
+    python(tmp_path, "-c", program)

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,6 +33,23 @@ QUOTES = {A: ((10, "2.20"), (10, "2.40")), B: ((10, "1.10"), (10, "1.25"))}
 def spreadbook(*arguments, stdin=None, timeout=100):
     command = [COMMAND, *map(str, arguments)]
     return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=timeout)
+
+
+@contextmanager
+def serving(*arguments, until="Ctrl-C"):
+    """A command, once it has said `until`. It is then stopped by Ctrl-C, and must end well."""
+    command = [COMMAND, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            said = ""
+            while until not in said:
+                line = process.stdout.readline()
+                assert line, said
+                said += line
+            yield said
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert process.returncode == 0
 
 
 def outside(name):

@@ -1,8 +1,6 @@
 """`spreadbook sandbox` and `spreadbook bots`, as processes."""
 
-import signal
 import subprocess
-from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 
@@ -12,33 +10,16 @@ from spreadbook import BlockingSubscriber, BlockingTrader, Sandbox
 from spreadbook.exchange.cli.main import main
 from spreadbook.exchange.sandbox.folders import free_port
 from spreadbook.exchange.sandbox.listed_chain import kept_chain
-from support.servers import COMMAND, outside, spreadbook
+from support.servers import COMMAND, outside, serving, spreadbook
 
 CALL = "XYZ260717C00030000"
-
-
-@contextmanager
-def running(*arguments):
-    """Until it has said how to stop it. It is then stopped so, and must end well."""
-    command = [COMMAND, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            said = ""
-            while "Ctrl-C" not in said:
-                line = process.stdout.readline()
-                assert line, said
-                said += line
-            yield said
-        finally:
-            process.send_signal(signal.SIGINT)
-    assert process.returncode == 0
 
 
 @pytest.mark.slow
 def test_a_kept_sandbox_takes_controls_and_carries_on(tmp_path):
     folder, port = tmp_path / "box", free_port()
     command = "sandbox", folder, "--still", "--symbol", "abc", "--spot", 80, "--start", "2026-03-02"
-    with running(*command, "--port", port) as said, Sandbox.attach(folder) as box:
+    with serving(*command, "--port", port) as said, Sandbox.attach(folder) as box:
         assert "is still, with ABC at 80.00, on 2026-03-02 10:00" in said
         assert f"http://127.0.0.1:{port + 4}/" in said
         call = box.market().find("call", days=30)
@@ -47,7 +28,7 @@ def test_a_kept_sandbox_takes_controls_and_carries_on(tmp_path):
         box.advance("1d")
     assert spreadbook("backup", folder, tmp_path / "copy").returncode == 0
     for kept in folder, tmp_path / "copy":
-        with running("sandbox", kept, "--still") as said, Sandbox.attach(kept) as box:
+        with serving("sandbox", kept, "--still") as said, Sandbox.attach(kept) as box:
             assert "ABC at 84.00, on 2026-03-03 10:00" in said
             assert box.trader("ann").positions()[call].quantity == 3
 
@@ -61,7 +42,7 @@ def test_bots_price_a_chain_from_the_past_as_of_its_date_and_leave_nothing(tmp_p
     with subprocess.Popen([COMMAND, "serve", tmp_path], stderr=subprocess.PIPE) as server:
         try:
             assert b"ready" in server.stderr.readline()
-            with running("bots", tmp_path), BlockingTrader.from_folder(tmp_path, "ann") as ann:
+            with serving("bots", tmp_path), BlockingTrader.from_folder(tmp_path, "ann") as ann:
                 # By today's date it would have expired, and be worth next to nothing.
                 assert abs(ann.buy(1, symbol, None).fill(10).price - middle) < 1
             with BlockingSubscriber.from_folder(tmp_path) as feed:
@@ -74,7 +55,7 @@ def test_bots_take_a_spread_at_a_venue_of_ones_own(venue):
     venue.start()
     spread = f"+{CALL} -XYZ260717C00032000"
     with (
-        running("bots", venue.folder, "--seed", 1),
+        serving("bots", venue.folder, "--seed", 1),
         BlockingTrader.from_folder(venue.folder, "ann") as ann,
         BlockingSubscriber.from_folder(venue.folder) as feed,
     ):
