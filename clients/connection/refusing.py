@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from aiohttp import web
+from aiohttp.http import RawRequestMessage
 
 Refuse = Callable[[int, str], web.Response]  # makes the reply, from a status and a sentence
 
@@ -27,6 +28,16 @@ class _Handler(web.RequestHandler):
     def __init__(self, server: web.Server, refuse: Refuse) -> None:
         super().__init__(server, loop=asyncio.get_running_loop(), access_log=None)  # type: ignore[arg-type]
         self._refuse = refuse
+
+    def data_received(self, data: bytes) -> None:
+        super().data_received(data)
+        # aiohttp queues a parser's error behind the request whose body it broke, and so that
+        # request would wait for the rest.
+        is_broken = self._messages and not isinstance(self._messages[-1][0], RawRequestMessage)
+        request = self._current_request
+        if is_broken and request is not None and not request.content.is_eof():
+            request.content.set_exception(web.RequestPayloadError())
+            request.content.feed_eof()
 
     def handle_error(
         self,

@@ -120,6 +120,16 @@ async def test_odd_requests_are_refused_without_waiting_for_more(http, folder, r
     assert int(head.split()[1]) == status == json.loads(body)["code"] // 100_000
 
 
+async def test_a_body_that_breaks_midway_is_refused(http, folder):
+    reader, writer = await asyncio.open_connection("127.0.0.1", folder.port)
+    headers = b"Host: localhost\r\nTransfer-Encoding: chunked\r\nExpect: 100-continue"
+    writer.write(b"POST /me HTTP/1.1\r\n" + headers + b"\r\n\r\n")
+    await reader.readuntil(b"Continue\r\n\r\n")
+    writer.write(b"zz\r\n")
+    assert b'{"code":40010000,' in await reader.read()
+    writer.close()
+
+
 async def test_a_small_chunked_body_is_read(http, ann):
     async with http.post("/me", headers=ann, data=b"12345", chunked=True) as response:
         assert (await response.json())["got"] == 5
