@@ -132,15 +132,18 @@ def mleg(legs):
 @contextmanager
 def listening(stream):
     """Runs it as a bot does, and waits until it has subscribed."""
-    thread = threading.Thread(target=stream.run)
+    thread = threading.Thread(target=stream.run, daemon=True)
     thread.start()
+    eventually(lambda: stream._running)
+    socket = stream._ws
     try:
-        eventually(lambda: stream._running)
-        pong = asyncio.run_coroutine_threadsafe(_round_trip(stream._ws), stream._loop)
+        pong = asyncio.run_coroutine_threadsafe(_round_trip(socket), stream._loop)
         pong.result(10)
         yield
     finally:
         stream.stop()
+        # Or it would see that only after five seconds of silence.
+        asyncio.run_coroutine_threadsafe(socket.close(), stream._loop)
         thread.join()
 
 
@@ -218,7 +221,7 @@ def test_a_spread(bot, name):
 
 def test_a_calendar_spread(bot):
     near = bot.pick("call", days=(7, 30))
-    later = bot.contracts("call", days=(31, 200))
+    later = bot.contracts("call", days=((near.expiration_date - bot.today).days + 1, 200))
     far = min(later, key=lambda each: abs(each.strike_price - near.strike_price))
     open_and_close(bot, [("sell", near.symbol), ("buy", far.symbol)])
 
