@@ -15,7 +15,7 @@ import uvloop
 from spreadbook.protocol.folder import Listener
 
 from ..process.extras import require_extra
-from ..sandbox.companions import kept_cash
+from ..sandbox.companions import kept_cash, only_broker
 from .beside import add_listening, listening
 from .options import run_until, stop_on_signals
 from .sandbox_flags import add_cash
@@ -37,7 +37,9 @@ async def _serve(arguments: Namespace) -> None:
     from spreadbook.clients.broker.site import open_broker
 
     cash = kept_cash(arguments.folder) if arguments.cash is None else arguments.cash
-    async with open_broker(**listening(arguments, Listener.BROKER), cash=cash) as broker:
-        stop = stop_on_signals()
-        print(f"The broker API is at {broker.address}", flush=True)
-        await run_until(stop, broker.keep())
+    where = listening(arguments, Listener.BROKER)
+    with only_broker(arguments.folder):
+        async with open_broker(**where, cash=cash) as broker:
+            stop = stop_on_signals()
+            print(f"The broker API is at {broker.address}", flush=True)
+            await run_until(stop, broker.keep())

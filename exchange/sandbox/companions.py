@@ -6,7 +6,8 @@ import os
 import socket
 import subprocess
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Literal
@@ -15,7 +16,7 @@ import uvloop
 
 from spreadbook.clients import ConnectionFailed
 from spreadbook.clients.connection.folder import Folder
-from spreadbook.protocol.folder import DEFAULT_HOST, Listener
+from spreadbook.protocol.folder import BROKER_FILE, DEFAULT_HOST, Listener
 
 from ..gateway.open_files import allow_open_files
 from ..process.children import python_command
@@ -93,6 +94,15 @@ def kept_cash(folder: Path) -> Decimal | None:
     return load_state(folder).cash if (folder / STATE_FILE).exists() else None
 
 
+@contextmanager
+def only_broker(folder: Path) -> Iterator[None]:
+    """Two brokers would write over each other's store."""
+    with open(os.open(folder / BROKER_FILE, os.O_RDWR | os.O_CREAT, 0o600)) as store:
+        if not _try_lock(store):
+            raise UserError(f"a broker is serving {folder} already; use that one, or stop it")
+        yield
+
+
 def main(kind: str, folder: str) -> None:
     threading.Thread(target=_die_with_starter, daemon=True).start()
     try:
@@ -121,9 +131,10 @@ async def _broker(folder: Folder, most: int) -> None:
             await asyncio.sleep(_POLL_SECONDS)
         announcing.cancel()
         cash = kept_cash(folder.path)
-        async with open_broker(folder, port, cash=cash, most_connections=most) as broker:
-            print(broker.address, flush=True)
-            await broker.keep()
+        with only_broker(folder.path):
+            async with open_broker(folder, port, cash=cash, most_connections=most) as broker:
+                print(broker.address, flush=True)
+                await broker.keep()
 
 
 async def _announce_once_served(port: int) -> None:

@@ -13,9 +13,9 @@ from ...control.link import ControlLink
 from ..errors import unavailable
 from ..keys import Caller
 from ..venue import Venue
-from .blotter import Blotter, Execution, Order
+from .ledger.blotter import Blotter, Execution, Order
+from .ledger.store import Entry, Opened, Store
 from .line import Line
-from .store import Entry, Opened, Store
 from .updates import Updates
 from .views import show_update
 
@@ -35,8 +35,7 @@ class Account:
         self._link = link
         self._acting = asyncio.Lock()
         self._logging_in = asyncio.Lock()
-        self._told_through: int | None = None  # the last report that the streams could have heard
-        self._start_afresh()
+        self.blotter, self.line = self._start_afresh(venue.folder, 1)
 
     @property
     def cash(self) -> int:
@@ -78,28 +77,22 @@ class Account:
         self.blotter.note(entry)
 
     async def _log_in(self) -> None:
+        """It replays into a new blotter, which nobody reads until that is complete."""
         async with self._logging_in:
-            if self._told_through is not None and not self.line.has_ended:
+            if self.line.session and not self.line.has_ended:
                 return
-            if self._told_through is not None:
-                self._told_through = max(self._told_through, self.line.next_report - 1)
-            self._start_afresh()
-            try:
-                await self.line.connect()
-            except BaseException:
-                await self.line.close()
-                raise
-            self._told_through = self.line.next_report - 1
+            folder = Folder(self.venue.folder.path)  # as it is now, since roles can change
+            blotter, line = self._start_afresh(folder, self.line.next_report)
+            await line.connect()
+            self.blotter, self.line = blotter, line
+            self.capacity = "customer" if "customer" in folder.roles(line.user) else "member"
 
-    def _start_afresh(self) -> None:
-        folder, user = Folder(self.venue.folder.path), self.caller.user
-        self.capacity = "customer" if "customer" in folder.roles(user) else "member"
-        self.blotter = Blotter(user, self._store.entries[user], self._tell)
-        self.line = Line(folder, self.caller, self.blotter.receive, self.updates.drop_all)
+    def _start_afresh(self, folder: Folder, first_unheard: int) -> tuple[Blotter, Line]:
+        def tell(event: str, order: Order, execution: Execution | None) -> None:
+            is_news = line is self.line or line.next_report > first_unheard
+            if is_news and self.updates.readers:
+                self.updates.send(show_update(blotter, event, order, execution))
 
-    def _tell(self, event: str, order: Order, execution: Execution | None) -> None:
-        is_replayed = not self.line.connected and self.line.next_report - 1 <= (
-            self._told_through or 0
-        )
-        if self.updates.readers and not is_replayed:
-            self.updates.send(show_update(self.blotter, event, order, execution))
+        blotter = Blotter(self.caller.user, self._store.entries[self.caller.user], tell)
+        line = Line(folder, self.caller, blotter.receive, self.updates.drop_all)
+        return blotter, line

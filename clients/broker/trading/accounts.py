@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from decimal import Decimal
 from typing import Final
 
+from spreadbook.protocol import feed
 from spreadbook.protocol.prices import parse_price
 
 from ...connection.errors import ConnectionFailed
@@ -15,9 +16,11 @@ from ..keys import Caller
 from ..venue import Venue
 from . import stocks
 from .account import Account
-from .store import Opened, Store
+from .ledger.store import Opened, Store
 
 OPENING_CASH: Final = Decimal(100_000)
+# A close is among these too, since it clears the stock's prices.
+_STOCK_NEWS: Final = feed.AwayChanged, feed.TradingStatus, feed.Reset
 
 
 class Accounts:
@@ -41,15 +44,17 @@ class Accounts:
     async def watch_stocks(self) -> None:
         """So that a stream hears of a stock order's fill though its bot asks nothing."""
         changed = asyncio.Event()
-        self._venue.on_events.append(lambda _: changed.set())
-        seen = None
+
+        def note(events: list[feed.FeedEvent]) -> None:
+            if any(isinstance(event, _STOCK_NEWS) for event in events):
+                changed.set()
+
+        self._venue.on_events.append(note)
         while await changed.wait():
             changed.clear()
-            books = self._venue.books
-            if seen != (seen := (dict(books.stocks), set(books.halted))):
-                for account in list(self._accounts.values()):
-                    with suppress(ApiError, ConnectionFailed):  # the next request tries again
-                        await _work_stocks(account)
+            for account in list(self._accounts.values()):
+                with suppress(ApiError, ConnectionFailed):  # the next request tries again
+                    await _work_stocks(account)
 
     async def close(self) -> None:
         for account in self._accounts.values():

@@ -15,11 +15,11 @@ from ...connection.errors import ConnectionFailed
 from ..errors import ApiError, forbidden, unprocessable
 from . import stocks
 from .account import Account
-from .blotter import Found, Order
-from .buying_power import BuyingPower, check_quantity
-from .prices import class_of, market_limit
+from .ledger.blotter import Found, Order
+from .ledger.buying_power import BuyingPower, check_quantity
+from .ledger.prices import class_of, market_limit
+from .ledger.store import Ticket
 from .reading import ReplaceBody, Wanted, invalid, read_replacement
-from .store import Ticket
 
 
 async def place(account: Account, wanted: Wanted) -> Order:

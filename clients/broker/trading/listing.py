@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Final
 
 from ...control.arguments import to_datetime
-from .blotter import Blotter, Order
+from .ledger.blotter import Blotter, Order
 from .reading import invalid, read_quantity
 
 _USUAL_LIMIT: Final = 50

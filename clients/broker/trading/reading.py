@@ -18,7 +18,7 @@ from ...connection.books import Books
 from ...control.arguments import read_price
 from ..errors import ApiError, bad_request, unprocessable
 from ..spelling import asset_id
-from .store import Ticket
+from .ledger.store import Ticket
 
 Number = int | float | str
 Intent = Literal["buy_to_open", "buy_to_close", "sell_to_open", "sell_to_close"]

@@ -13,7 +13,7 @@ from ..spelling import asset_id, reply
 from . import actions
 from .account import Account
 from .accounts import Accounts
-from .blotter import Found, Order
+from .ledger.blotter import Found, Order
 from .listing import select_orders
 from .reading import (
     OrderBody,

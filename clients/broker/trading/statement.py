@@ -10,8 +10,8 @@ from ...control.arguments import read_price
 from ...control.wire import SandboxError
 from ..spelling import stable_id, timestamp
 from .account import Account
-from .buying_power import BuyingPower
-from .prices import class_of, middle
+from .ledger.buying_power import BuyingPower
+from .ledger.prices import class_of, middle
 from .stocks import next_close
 from .views import View
 

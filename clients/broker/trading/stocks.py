@@ -11,14 +11,15 @@ from spreadbook.protocol.prices import to_decimal
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import Rejected
 
+from ...connection.errors import ConnectionFailed
 from ...control.arguments import to_datetime, to_nanoseconds
 from ...control.market import SimulatedMarket
 from ...control.wire import SandboxError
-from ..errors import unprocessable
+from ..errors import ApiError, unprocessable
 from ..venue import Venue
 from .account import Account
-from .blotter import Order
-from .store import Ended, Ticket
+from .ledger.blotter import Order
+from .ledger.store import Ended, Ticket
 
 _CLOSE: Final = time(16)
 _SATURDAY: Final = 5
@@ -47,7 +48,8 @@ async def enter(account: Account, ticket: Ticket) -> None:
         if ticket.replaces is not None and ticket.replaces not in account.blotter.open:
             raise unprocessable("order is not open")
         account.record(replace(ticket, time=arrived_at))
-    await work(account)
+    with suppress(ApiError, ConnectionFailed):  # the order stands, and the next request works it
+        await work(account)
 
 
 async def cancel(account: Account, order_ids: list[str]) -> None:

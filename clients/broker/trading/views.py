@@ -7,7 +7,7 @@ from spreadbook.protocol.prices import DOLLAR, format_price
 from spreadbook.protocol.strategy import is_stock
 
 from ..spelling import asset_id, timestamp
-from .blotter import Blotter, Execution, Found, Order
+from .ledger.blotter import Blotter, Execution, Found, Order
 
 View = dict[str, Any]
 

@@ -16,8 +16,8 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from spreadbook import Sandbox
-from tests.support.alpaca import Alpaca
-from tests.support.alpaca_orders import buying_power, held, mleg, refused, single
+from support.alpaca import Alpaca
+from support.alpaca_orders import buying_power, held, mleg, refused, single
 
 C29, C30, P28, P29 = (f"XYZ260717{x}000" for x in ("C00029", "C00030", "P00028", "P00029"))
 QUOTES = {C29: ("1.50", "1.60"), C30: ("1.00", "1.10"), P29: ("1.40", "1.50"), P28: ("0.90", "1")}

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
 
-from ...connection.books import Books
-from ..errors import forbidden
+from ....connection.books import Books
+from ...errors import forbidden
 from .blotter import Blotter
 from .prices import class_of, likely_cost, middle
 from .risk import Risk, risk_of

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from spreadbook.protocol import reports
 from spreadbook.protocol.trades import leg_prints
 
-from ...api.positions import Positions
-from ..spelling import stable_id
+from ....api.positions import Positions
+from ...spelling import stable_id
 from .store import Ended, Entry, Ticket
 
 

@@ -17,8 +17,8 @@ from spreadbook.protocol.folder import BROKER_FILE
 from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.terms import Instrument, Legs, Side, TimeInForce
 
-from ...connection.errors import ConnectionFailed
-from ..errors import unavailable
+from ....connection.errors import ConnectionFailed
+from ...errors import unavailable
 
 VERSION: Final = 1
 

@@ -5,8 +5,8 @@ from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Legs
 
-from ...connection.books import Books
-from ..errors import forbidden
+from ....connection.books import Books
+from ...errors import forbidden
 from .store import Ticket
 
 

@@ -1,0 +1,1 @@
+"""What an account holds, has ordered and may still spend, and the file that helps to keep it."""
