@@ -1,12 +1,14 @@
 """What an account does. Call each within `Account.acting`. The exchange's no is a `Refusal`."""
 
+import asyncio
 from contextlib import suppress
+from typing import Final
 
 from msgspec.structs import replace
 
 from spreadbook.protocol.commands import Cancel, MassCancel, NewOrder, Numbered, Replace
 from spreadbook.protocol.reasons import Refusal
-from spreadbook.protocol.reports import Rejected
+from spreadbook.protocol.reports import Accepted, Rejected, Replaced
 from spreadbook.protocol.strategy import SHARES_PER_CONTRACT, is_stock
 from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Side
@@ -20,6 +22,9 @@ from .ledger.buying_power import BuyingPower, check_quantity
 from .ledger.prices import class_of, market_limit
 from .ledger.store import Ticket
 from .reading import ReplaceBody, Wanted, invalid, read_replacement
+
+_AUCTION_SECONDS: Final = 0.5  # an answer waits no longer for one
+_POLL_SECONDS: Final = 0.01
 
 
 async def place(account: Account, wanted: Wanted) -> Order:
@@ -127,4 +132,17 @@ async def _send(account: Account, command: Numbered, ticket: Ticket | None = Non
         raise Refusal(answer.reason, answer.text)
     # The command has taken effect, so a failure to hear what followed must not hide that.
     with suppress(ApiError, ConnectionFailed):
+        await account.catch_up()
+        if isinstance(answer, Accepted | Replaced):
+            await _see_auction_out(account, answer.ref)
+
+
+async def _see_auction_out(account: Account, ref: int) -> None:
+    """Where the clock runs, a bot would otherwise look for its position before it has one."""
+    auctions = account.venue.books.auctions
+    if ref in auctions:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_AUCTION_SECONDS):
+                while ref in auctions:
+                    await asyncio.sleep(_POLL_SECONDS)
         await account.catch_up()

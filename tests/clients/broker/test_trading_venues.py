@@ -107,6 +107,12 @@ def test_market_spreads_fill_under_every_rule_set(rules):
         assert ann.submit_order(single("XYZ", 1, "40")).status == "filled"
 
 
+def test_a_live_sandbox_answers_a_spread_once_its_auction_is_over():
+    with Sandbox(live=True) as box:
+        order = Alpaca.of(box).trading.submit_order(mleg({series("C", 29): 1, series("P", 29): 1}))
+        assert order.status == "filled"
+
+
 def test_an_ordinary_venue_trades_options_and_refuses_the_rest(spreadbook):
     bob = spreadbook.trader("bob")
     call = series("C", 30)
