@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 from typing import Any, Final, TypeVar
@@ -89,7 +90,8 @@ class Cluster:
 
     async def close(self) -> None:
         if self.client.is_connected or self.client.is_reconnecting:
-            await self.client.close()
+            with suppress(OSError):  # it flushes first, which fails if NATS has just gone
+                await self.client.close()
 
     def check_open(self) -> None:
         heed_cancellation()
