@@ -12,6 +12,8 @@ demo: .venv-wheel/installed
 	.venv-wheel/bin/spreadbook demo $(ARGS)
 
 test: .venv/installed
+	@# Many tests start a process, and each would compile the source if bytecode is not written.
+	.venv/bin/python -m compileall -q clients exchange protocol spreadbook
 	EXPECT_BUILD=pure .venv/bin/$(PYTEST) -m "not slow" $(ARGS)
 
 test-compiled: .venv-wheel/installed

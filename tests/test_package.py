@@ -47,6 +47,7 @@ def test_a_venues_folder_does_not_hide_an_alias(tmp_path):
 
 
 @pytest.mark.parametrize("layout", ["package", "no __init__", "after site-packages"])
+@pytest.mark.slow
 def test_a_project_keeps_its_own_packages_of_those_names(tmp_path, layout):
     source = tmp_path / "src" if layout == "after site-packages" else tmp_path
     for name in OLD_NAMES:

@@ -93,7 +93,7 @@ def play(script, world):
 
 
 def _completed(text, now):
-    text = re.sub(r"<TIME([+-]\d+)?>", lambda m: timestamp(now + int(m[1] or 0)), text)
+    text = re.sub(r"<TIME([+-]\d+)?>", lambda m: _time(now, int(m[1] or 0)), text)
     body, _, checksum = text.partition("\x0110=")
     body += "\x01" * (not body.endswith("\x01"))
     if "\x019=" not in body:
@@ -101,6 +101,11 @@ def _completed(text, now):
         body = f"{first}\x019={len(rest)}\x01{rest}"
     checksum = checksum or f"{sum(body.encode()) % 256:03d}\x01"
     return f"{body}10={checksum}".encode()
+
+
+def _time(now, seconds):
+    """A timestamp drops its fraction, which must not bring a later time back within a limit."""
+    return timestamp(now + seconds + (seconds > 0))
 
 
 def _comparable(data):

@@ -16,6 +16,7 @@ def admin(venue, *arguments):
     return result.stdout
 
 
+@pytest.mark.slow
 async def test_a_halt_and_a_block_outlast_a_crash_until_they_are_lifted(venue):
     venue.start()
     async with venue.trader("ann") as ann, venue.trader("bob") as bob, venue.subscriber() as market:

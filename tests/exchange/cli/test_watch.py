@@ -20,6 +20,7 @@ def watch(venue, *arguments):
     return spreadbook("watch", venue.folder, "--seconds", 0.1, *arguments)
 
 
+@pytest.mark.slow
 def test_it_shows_the_books_or_one_strategy_as_it_was_written(market):
     everything = watch(market).stdout
     assert "7@1.05" in everything

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from spreadbook.exchange.sandbox.folders import free_port
 from support.fix_scripts import Real, Simulated, play
 from support.servers import PROJECT, outside
@@ -27,6 +29,7 @@ def test_all_pass_a_byte_at_a_time():
     play_all(transcripts(), Simulated())
 
 
+@pytest.mark.slow
 def test_those_that_need_no_long_wait_pass_against_the_echo_acceptor():
     scripts = {name: text for name, text in transcripts().items() if "108=6" not in text}
     port = free_port()

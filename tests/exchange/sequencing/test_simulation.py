@@ -17,6 +17,7 @@ FIRST_SEED = int(os.environ.get("SPREADBOOK_FIRST_SEED", "0"))
 
 
 @pytest.mark.timeout(150 + 5 * SEEDS)
+@pytest.mark.slow
 def test_the_promises_hold_through_crashes():
     totals = Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + SEEDS):
@@ -69,6 +70,7 @@ class AnswersFirst(MemoryDisk):
         (AnswersFirst, AssertionError, "gave up|saw other|never came back|is due but"),
     ],
 )
+@pytest.mark.slow
 def test_a_disk_that_acknowledges_before_it_syncs_is_caught(disk, caught_as, match):
     with pytest.raises(caught_as, match=match):
         all(simulate(seed, disk) for seed in range(20))

@@ -32,6 +32,7 @@ async def run(*arguments):
     return await asyncio.to_thread(spreadbook, *arguments)
 
 
+@pytest.mark.slow
 async def test_a_follower_serves_the_feed_and_takes_over_with_books_timers_and_numbers(pair):
     pair.first.edit("# crowd-time", 'cross-time = "3s"\n#')
     pair.first.grant("cat", 'cancel-on-disconnect = "all"')
