@@ -6,8 +6,9 @@ import os
 import socket
 import subprocess
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Literal
@@ -26,8 +27,8 @@ from .host.state import STATE_FILE, load_state
 
 VISITOR = "bob"  # not ann, whom the README's client would displace
 NONE = "none: "  # and why, in place of an address
-_BROKER_LOCK = "broker.lock"
 _POLL_SECONDS = 0.1
+_START_SECONDS = 15  # of another program's broker
 
 
 class Companion:
@@ -97,7 +98,7 @@ def kept_cash(folder: Path) -> Decimal | None:
 @contextmanager
 def only_broker(folder: Path) -> Iterator[None]:
     """Two brokers would write over each other's store."""
-    with open(os.open(folder / BROKER_FILE, os.O_RDWR | os.O_CREAT, 0o600)) as store:
+    with _open_store(folder) as store:
         if not _try_lock(store):
             raise UserError(f"a broker is serving {folder} already; use that one, or stop it")
         yield
@@ -125,26 +126,33 @@ async def _broker(folder: Folder, most: int) -> None:
     from spreadbook.clients.broker.site import open_broker
 
     port = folder.port + Listener.BROKER
-    announcing = asyncio.create_task(_announce_once_served(port))
-    with (folder.path / _BROKER_LOCK).open("a") as lock:
-        while not _try_lock(lock):
-            await asyncio.sleep(_POLL_SECONDS)
-        announcing.cancel()
+    with _open_store(folder.path) as store:
+        await _wait_for_turn(store, folder.path, port)
         cash = kept_cash(folder.path)
-        with only_broker(folder.path):
-            async with open_broker(folder, port, cash=cash, most_connections=most) as broker:
-                print(broker.address, flush=True)
-                await broker.keep()
+        async with open_broker(folder, port, cash=cash, most_connections=most) as broker:
+            print(broker.address, flush=True)
+            await broker.keep()
 
 
-async def _announce_once_served(port: int) -> None:
-    from spreadbook.clients.connection.serving import http_address
-
-    while True:
-        with suppress(OSError), socket.create_connection((DEFAULT_HOST, port)):
-            print(http_address(DEFAULT_HOST, port, None), flush=True)
-            return
+async def _wait_for_turn(store: IO[str], folder: Path, port: int) -> None:
+    """While another broker has the store, that one's address is printed once it listens."""
+    is_announced, give_up_at = False, time.monotonic() + _START_SECONDS
+    while not _try_lock(store):
+        if not is_announced and _is_listening(port):
+            print(f"http://{DEFAULT_HOST}:{port}", flush=True)
+            is_announced = True
+        if not is_announced and time.monotonic() > give_up_at:
+            raise UserError(f"a broker is serving {folder} already, but not on port {port}")
         await asyncio.sleep(_POLL_SECONDS)
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((DEFAULT_HOST, port)) == 0
+
+
+def _open_store(folder: Path) -> IO[str]:
+    return open(os.open(folder / BROKER_FILE, os.O_RDWR | os.O_CREAT, 0o600))
 
 
 def _try_lock(file: IO[str]) -> bool:

@@ -91,6 +91,20 @@ def test_a_sandboxs_broker_is_shared_and_comes_back(tmp_path):
         assert cash(Alpaca.of(box, "bob")) == 5_000
 
 
+def test_a_broker_of_ones_own_carries_on_with_a_kept_sandbox(tmp_path):
+    with Sandbox(folder=tmp_path, cash=900) as box, serving("broker", tmp_path, until="http"):
+        ann = Alpaca.of(box)  # which finds that one
+        order = bid(ann)
+        box.close()
+        with pytest.raises(APIError) as refusal:
+            ann.trading.get_account()
+        assert refusal.value.status_code == 503
+        with Sandbox(folder=tmp_path) as again:
+            again.market().move(spot="-40%")  # which brings the offer down to the bid
+            assert ann.trading.get_order_by_id(order.id).status == "filled"
+            assert cash(ann) == 900 - 5
+
+
 def test_the_sandbox_command_restarts_a_killed_broker(tmp_path):
     port = free_port()
     with serving("sandbox", tmp_path, "--still", "--port", port, "--cash", 700):
