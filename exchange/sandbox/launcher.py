@@ -143,6 +143,8 @@ class Launcher:
         if not host.process_id:
             self._be(host, theirs)
         theirs.close()
+        if _program_ends_first(host.lifeline):
+            os.kill(host.process_id, signal.SIGKILL)  # or a start that hangs would outlive it
         with host.lifeline.makefile("rb") as file:
             said = file.readline()
         if said != READY:
@@ -169,6 +171,13 @@ class Launcher:
             if host.folder in self._temporary:  # the launcher may have died
                 shutil.rmtree(host.folder, ignore_errors=True)
             os._exit(0)
+
+
+def _program_ends_first(lifeline: socket.socket) -> bool:
+    waiting = select.poll()
+    waiting.register(lifeline, select.POLLIN)
+    waiting.register(sys.stdin, select.POLLHUP)
+    return lifeline.fileno() not in dict(waiting.poll())
 
 
 def main() -> None:
