@@ -143,7 +143,7 @@ class Server:
         try:
             async for record in journal.follow(sequencer.venue.records + 1):
                 replay_checked(sequencer.venue, record)
-                sequencer.deliver(record)
+                sequencer.deliver(record, sequencer.venue.feed_sequence)
             await self._lead()
             self._announce()
         except Exception as error:

@@ -1,7 +1,8 @@
 """The public feed. It names no participant, and shows strategies in their canonical form.
 
 A class begins with `Reset`, then the events that build its books, then a `Mark`. After that its
-events come in runs, each closed by a `Mark`.
+events come in runs, each closed by a `Mark`. One sequence numbers the events and marks of every
+class's runs, for the life of the venue. A snapshot and a `Synced` take no numbers.
 """
 
 from typing import Final
@@ -41,10 +42,13 @@ class Mark(Event, tag=72):
     count: int  # leaving out extended ones
     time: int
     extended: int = 0  # how many of those there have been
+    sequence: int = 0  # this mark's number; in a snapshot, the last number that it reflects
 
 
 class Synced(Event, tag=73):
     """The snapshots that a subscription began with are complete, or a `Sync` is answered."""
+
+    sequence: int = 0  # the subscriber has all that it asked for, up to this number
 
 
 class ClassDefined(Event, tag=74):

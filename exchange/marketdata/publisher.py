@@ -111,9 +111,9 @@ class Publisher:
         count, frames = self._snapshots.get(name, (0, b""))
         if count != venue.event_counts[name]:
             core = venue.engine.core
-            frames = sequenced([*display(core, core.listings.classes[name]), venue.mark(name)])
+            frames = sequenced(list(display(core, core.listings.classes[name])))
             self._snapshots[name] = venue.event_counts[name], frames
-        return frames
+        return frames + sequenced([venue.mark(name)])
 
     def _publish(self, record: Record) -> None:
         if self._groups:

@@ -28,6 +28,7 @@ class Image(Struct):
     signposts: dict[str, list[Signpost]]
     engine: SavedEngine
     fix: dict[str, SessionState] = {}
+    feed_sequence: int = 0
 
 
 def dump_venue(venue: Venue) -> bytes:
@@ -40,6 +41,7 @@ def dump_venue(venue: Venue) -> bytes:
         venue.index.signposts,
         save(venue.engine.core),
         venue.fix.states,
+        venue.feed_sequence,
     )
     return wrap(HEADER, msgspec.msgpack.encode(image))
 
@@ -53,6 +55,7 @@ def load_venue(data: bytes) -> Venue:
     venue = Venue()
     venue.time, venue.records, venue.commands = image.time, image.records, image.commands
     venue.report_counts, venue.event_counts = image.report_counts, image.event_counts
+    venue.feed_sequence = image.feed_sequence
     venue.index.signposts = image.signposts
     venue.fix.states = image.fix
     restore(venue.engine.core, image.engine)

@@ -1,30 +1,32 @@
-"""Roughly where in the journal each participant's reports are, in bounded memory."""
+"""Roughly where in the journal each participant's reports and the feed are, in bounded memory."""
 
 from typing import Final
+
+FEED: Final = "the feed"  # which is too long to be a participant's name
 
 _EVERY_COMMANDS: Final = 5_000
 _MAX_SIGNPOSTS: Final = 128
 
-Signpost = tuple[int, int, int]  # a report's number, its record, and the commands up to there
+Signpost = tuple[int, int, int]  # a message's number, its record, and the commands up to there
 
 
-class ReportIndex:
+class StreamIndex:
     def __init__(self) -> None:
         self.signposts: dict[str, list[Signpost]] = {}
 
-    def note(self, name: str, report: int, record: int, commands: int) -> None:
+    def note(self, name: str, number: int, record: int, commands: int) -> None:
         posts = self.signposts.setdefault(name, [])
         if posts and commands - posts[-1][2] < _EVERY_COMMANDS:
             return
-        posts.append((report, record, commands))
+        posts.append((number, record, commands))
         if len(posts) > _MAX_SIGNPOSTS:
-            # Resends are nearly always of recent reports, so the old posts are thinned.
+            # Resends are nearly always of recent messages, so the old posts are thinned.
             half = _MAX_SIGNPOSTS // 2
             self.signposts[name] = posts[:half:2] + posts[half:]
 
-    def record_at_or_before(self, name: str, report: int) -> int:
+    def record_at_or_before(self, name: str, number: int) -> int:
         record = 1
         for post in self.signposts.get(name, []):
-            if post[0] <= report:
+            if post[0] <= number:
                 record = post[1]
         return record

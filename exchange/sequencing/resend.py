@@ -1,10 +1,12 @@
-"""Reads a participant's old reports back from the journal, so none need stay in memory."""
+"""Reads old reports and the old feed back from the journal, so none need stay in memory."""
 
 from collections.abc import AsyncIterator
 
 from spreadbook.protocol.framing import skip_frames
 
 from ..journal.records import JournalError, Stream
+from .index import FEED
+from .numbering import numbered
 from .sequencer import Sequencer
 
 
@@ -31,6 +33,27 @@ async def stored_reports(
         if wanted > last:
             return
     raise JournalError(f"report {wanted} of {name} is no longer in the journal")
+
+
+async def stored_feed(sequencer: Sequencer, wanted: int) -> AsyncIterator[tuple[Stream, int]]:
+    """Each feed stream that is durable now, from the one that holds number `wanted`.
+
+    It comes whole, with the number of its first frame. Raises JournalError if `wanted` is pruned.
+    """
+    if wanted > sequencer.durable_feed:
+        return
+    journal = sequencer.journal
+    last, last_record = sequencer.durable_feed, sequencer.durable_records
+    start = sequencer.venue.index.record_at_or_before(FEED, wanted)
+    async for record in journal.read(max(start, await journal.first_record()), last_record):
+        for stream, first in numbered(record):
+            if first > wanted:
+                raise JournalError(f"the journal's feed begins at {first}, after {wanted}")
+            if first + stream.count >= wanted:
+                yield stream, first
+                wanted = first + stream.count + 1
+    if wanted <= last:
+        raise JournalError(f"number {wanted} of the feed is no longer in the journal")
 
 
 async def _streams(sequencer: Sequencer, name: str, wanted: int) -> AsyncIterator[Stream]:

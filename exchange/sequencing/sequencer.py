@@ -29,6 +29,7 @@ Callback = Callable[[], None]
 @dataclass
 class Batch:
     record: Record
+    feed_sequence: int  # the last number that it gave
     begun_at: float  # when its first command came
     then: list[Callback] = field(default_factory=list)
 
@@ -43,6 +44,7 @@ class Sequencer:
         self.on_timing: Callable[[float, float], None] = lambda sync, in_all: None  # in seconds
         self.durable_records = venue.records
         self.durable_reports = dict(venue.report_counts)
+        self.durable_feed = venue.feed_sequence  # it counts a record before listeners are told
         self._loop = asyncio.get_running_loop()
         self.failure: asyncio.Future[BaseException] = self._loop.create_future()
         self._batches: deque[Batch] = deque()  # sealed; the first is being written
@@ -107,10 +109,11 @@ class Sequencer:
         if not self.venue.unsealed or self.failure.done():
             return
         try:
-            self._batches.append(Batch(self.venue.seal(), self._begun_at))
+            record = self.venue.seal()
         except Exception as error:
             self.fail(error)
             return
+        self._batches.append(Batch(record, self.venue.feed_sequence, self._begun_at))
         self._unsealed_bytes = 0
         if len(self._batches) == 1:
             self._write()
@@ -120,8 +123,8 @@ class Sequencer:
         if not self.failure.done():
             self.failure.set_result(error)
 
-    def deliver(self, record: Record) -> None:
-        self.durable_records = record.number
+    def deliver(self, record: Record, feed_sequence: int) -> None:
+        self.durable_records, self.durable_feed = record.number, feed_sequence
         for stream in record.reports:
             self.durable_reports[stream.name] = stream.last
         for listener in self.listeners:
@@ -178,7 +181,7 @@ class Sequencer:
             self._write()
         else:
             self._loop.call_soon(self._seal_if_idle)
-        self.deliver(batch.record)
+        self.deliver(batch.record, batch.feed_sequence)
         for callback in batch.then:
             callback()
         self.on_timing(sync_seconds, monotonic() - batch.begun_at)

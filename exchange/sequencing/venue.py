@@ -18,7 +18,7 @@ from ..engine.state.tape import Events
 from ..fix.orders.participants import FixParticipants
 from ..fix.orders.state import PREFIX, decode_step
 from ..journal.records import Input, Record, Stream
-from .index import ReportIndex
+from .index import FEED, StreamIndex
 
 
 class Malformed(Exception):
@@ -47,7 +47,8 @@ class Venue:
         self.commands = 0
         self.report_counts: dict[str, int] = {}  # by participant
         self.event_counts: dict[str, int] = {}  # by class
-        self.index = ReportIndex()
+        self.feed_sequence = 0  # the last number given to an event or a mark, of any class
+        self.index = StreamIndex()
         self.unsealed: list[Input] = []
         self._reports: dict[str, Draft] = {}
         self._feed: dict[str, Draft] = {}
@@ -93,6 +94,10 @@ class Venue:
         for name, draft in self._feed.items():
             first = self.event_counts.get(name, 0) + 1
             self.event_counts[name] = first + draft.count - 1
+            # The first release's snapshots hold no number, so its records take none.
+            if self.engine.core.revision > FIRST_RELEASE:
+                self.index.note(FEED, self.feed_sequence + 1, self.records, self.commands)
+                self.feed_sequence += draft.count + 1
             draft.parts.append(sequenced([self.mark(name)]))
             feed.append(Stream(name, first, draft.count, b"".join(draft.parts)))
         self._reports.clear()
@@ -102,7 +107,8 @@ class Venue:
 
     def mark(self, underlying: str) -> Mark:
         extended = self.engine.core.listings.classes[underlying].extended_events
-        return Mark(underlying, self.event_counts[underlying] - extended, self.time, extended)
+        count = self.event_counts[underlying] - extended
+        return Mark(underlying, count, self.time, extended, self.feed_sequence)
 
     def replay(self, record: Record) -> Record:
         """Apply a stored record's commands, and give the record that they make today."""

@@ -125,6 +125,8 @@ GOLDEN = [
     (reports.Explained(1, 2, 3, "price", 4, 5, None, 6), "992e010203a570726963650405c006"),
     (feed.Subscribe([], True), "934690c3"),
     (feed.Mark("XYZ", 1, 2, 3), "9548a358595a010203"),
+    (feed.Mark("XYZ", 1, 2, 3, 4), "9648a358595a01020304"),
+    (feed.Synced(1), "924901"),
     (feed.AwayChanged("A", 1, None), "9464a14101c0"),
     (feed.LeggingChanged(1, "buy", 2, 3), "956501a36275790203"),
     (
