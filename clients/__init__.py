@@ -30,6 +30,8 @@ from spreadbook.clients.api.why import Why
 from spreadbook.clients.connection.errors import ConnectionFailed, LoginRefused, OrderEnded
 from spreadbook.protocol.reasons import Refusal
 
+from .connection.runs import Gap
+
 __all__ = [
     "Adjustment",
     "Auction",
@@ -43,6 +45,7 @@ __all__ = [
     "Depth",
     "Fill",
     "FloorOrder",
+    "Gap",
     "LegFill",
     "LoginRefused",
     "Market",

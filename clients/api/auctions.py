@@ -30,9 +30,9 @@ class Auction:
 class AuctionWatch:
     """Tells of each start and end once, even if a reconnect's snapshot repeats or omits it."""
 
-    def __init__(self, books: Books) -> None:
+    def __init__(self, books: Books, *, keeps: bool = False) -> None:
         self.running: dict[int, Auction] = {}  # by ref
-        self.starts: Broadcast[Auction] = Broadcast()
+        self.starts: Broadcast[Auction] = Broadcast(keeps=keeps)
         self.changes: Broadcast[Auction] = Broadcast()
         self._books = books
         self._announced: list[feed.AuctionStarted] = []  # in the run that is being applied

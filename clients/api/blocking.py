@@ -17,6 +17,7 @@ from spreadbook.protocol.folder import VIEWER, Listener
 
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
+from ..connection.runs import Gap
 from .auctions import Auction
 from .floor import FloorOrder, Request
 from .orders import Fill, Order
@@ -226,8 +227,10 @@ class BlockingSubscriber(_Connected[Subscriber]):
         classes: Sequence[str] = (),
         tls: ssl.SSLContext | None = None,
         timeout: float | None = TIMEOUT_SECONDS,
+        start: int | None = None,
     ) -> None:
-        super().__init__(Subscriber(address, user, password, classes=classes, tls=tls), timeout)
+        subscriber = Subscriber(address, user, password, classes=classes, tls=tls, start=start)
+        super().__init__(subscriber, timeout)
 
     @classmethod
     def from_folder(cls, folder: str | Path, user: str = VIEWER, **options: Any) -> Self:
@@ -259,6 +262,10 @@ class BlockingSubscriber(_Connected[Subscriber]):
     def trades(self, timeout: float | None = None) -> Iterator[Trade]:
         """Every trade from this call on, until none comes for `timeout` seconds."""
         return self._each(self._inner.trades, timeout)
+
+    def gaps(self, timeout: float | None = None) -> Iterator[Gap]:
+        """Each stretch of the feed that could not be replayed. The first call has past ones too."""
+        return self._each(self._inner.gaps, timeout)
 
     def request_changes(self, timeout: float | None = None) -> Iterator[MarketRequest]:
         """Each request for a market as it is made, and again if its price is named."""

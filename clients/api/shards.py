@@ -12,6 +12,7 @@ from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Capacity, Side
 
+from ..connection.runs import Gap
 from .arguments import (
     AwayPrices,
     Quotes,
@@ -276,6 +277,15 @@ class ShardedSubscriber(_Sharded[Subscriber]):
     def trades(self) -> AsyncIterator[Trade]:
         """Every shard's trades from this call on."""
         return Stream(*(shard._trades for shard in self.shards))
+
+    def gaps(self) -> AsyncIterator[Gap]:
+        """As `Subscriber.gaps`, on every shard. Each shard has its own numbers."""
+        return Stream(*(shard._gaps for shard in self.shards))
+
+    @property
+    def gap_count(self) -> int:
+        """The sum of every shard's."""
+        return sum(shard.gap_count for shard in self.shards)
 
     async def sync(self) -> None:
         """As `Subscriber.sync`, on every shard."""

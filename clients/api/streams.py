@@ -17,6 +17,8 @@ class Stream(Generic[T]):
         self._changed = asyncio.Event()
         for source in sources:
             source._streams.add(self)
+            self.unread += source._kept or ()
+            source._kept = None
 
     def __aiter__(self) -> "Stream[T]":
         return self
@@ -37,18 +39,22 @@ class Stream(Generic[T]):
 
 
 class Broadcast(Generic[T]):
-    def __init__(self) -> None:
+    def __init__(self, *, keeps: bool = False) -> None:
+        """If it `keeps`, its first stream also has all that was sent before."""
+        self._kept: list[T] | None = [] if keeps else None
         self.ended = False
         self.error: Exception | None = None
         self._streams: WeakSet[Stream[T]] = WeakSet()  # one that is abandoned costs nothing
 
     def __bool__(self) -> bool:
-        return bool(self._streams)
+        return bool(self._streams) or self._kept is not None
 
     def stream(self) -> Stream[T]:
         return Stream(self)
 
     def send(self, item: T) -> None:
+        if self._kept is not None:
+            self._kept.append(item)
         for stream in self._streams:
             stream.unread.append(item)
             stream._changed.set()

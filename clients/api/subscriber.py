@@ -3,6 +3,7 @@
 import asyncio
 import ssl
 from collections.abc import AsyncIterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +20,7 @@ from ..connection.books import RunningRequest
 from ..connection.errors import ConnectionFailed
 from ..connection.feed import Feed
 from ..connection.folder import Folder
+from ..connection.runs import Gap
 from .arguments import series_or_stock
 from .auctions import Auction, AuctionWatch
 from .streams import Broadcast
@@ -29,7 +31,8 @@ class Subscriber:
     """Keeps the exchange's books. Use it as `async with Subscriber(...) as market`.
 
     The books are complete once that is entered, and never show part of a command. It reconnects
-    by itself and starts again from a snapshot, so trades made while it was away are not seen.
+    by itself and is sent what it missed, so each trade is seen once. `gaps` tells if that fails.
+    With `start`, a number of the feed, the first `trades()` and `auctions()` begin from there.
     """
 
     def __init__(
@@ -40,28 +43,39 @@ class Subscriber:
         *,
         classes: Sequence[str] = (),
         tls: ssl.SSLContext | None = None,
+        start: int | None = None,
     ) -> None:
-        self._feed = Feed(address, user, password, classes=classes, tls=tls)
+        self._feed = Feed(address, user, password, classes=classes, tls=tls, start=start)
+        self._feed.on_gap = self._missed
         self._feed.on_events = self._applied
         self._feed.on_trade = self._traded
         self._feed.on_stock_trade = self._stock_traded
         self._feed.on_end = self._ended
         self._books = self._feed.books
-        self._trades: Broadcast[Trade] = Broadcast()
+        self._trades: Broadcast[Trade] = Broadcast(keeps=start is not None)
+        self._gaps: Broadcast[Gap] = Broadcast(keeps=True)
+        self.gap_count = 0  # how many items `gaps` has had
         self._events: Broadcast[feed.FeedEvent] = Broadcast()
         self._requests: Broadcast[MarketRequest] = Broadcast()
         self._announced: dict[int, MarketRequest] = {}
-        self._auctions = AuctionWatch(self._books)
+        self._auctions = AuctionWatch(self._books, keeps=start is not None)
         self._changed = asyncio.Event()
 
     @classmethod
     def from_folder(
-        cls, folder: str | Path, user: str = VIEWER, *, classes: Sequence[str] = ()
+        cls,
+        folder: str | Path,
+        user: str = VIEWER,
+        *,
+        classes: Sequence[str] = (),
+        start: int | None = None,
     ) -> Self:
         """Take the address, password and TLS setting from an exchange's folder."""
         found = Folder(folder)
         address = found.addresses(Listener.FEED)
-        return cls(address, user, found.password(user), classes=classes, tls=found.tls())
+        return cls(
+            address, user, found.password(user), classes=classes, tls=found.tls(), start=start
+        )
 
     async def __aenter__(self) -> Self:
         await self._feed.connect()
@@ -74,6 +88,11 @@ class Subscriber:
     def connected(self) -> bool:
         """Whether it is logged in just now. While it is not, the books stand still."""
         return self._feed.connected
+
+    @property
+    def sequence(self) -> int:
+        """The last number of the feed that it has handled."""
+        return self._feed.sequence
 
     def classes(self) -> list[str]:
         """The name of every listed class."""
@@ -163,6 +182,10 @@ class Subscriber:
         """Every trade from this call on."""
         return self._trades.stream()
 
+    def gaps(self) -> AsyncIterator[Gap]:
+        """Each stretch of the feed that could not be replayed. The first call has past ones too."""
+        return self._gaps.stream()
+
     def events(self) -> AsyncIterator[feed.FeedEvent]:
         """The wire's own events from this call on. Call it before entering to see the snapshot."""
         return self._events.stream()
@@ -191,24 +214,30 @@ class Subscriber:
             for event in events:
                 self._events.send(event)
 
+    def _missed(self, gap: Gap) -> None:
+        self.gap_count += 1
+        self._gaps.send(gap)
+
     def _traded(self, event: feed.Traded | feed.ComplexTraded) -> None:
         if self._trades:
             self._trades.send(self._trade(event))
 
     def _stock_traded(self, event: feed.StockTraded) -> None:
         terms = event.shares, to_decimal(event.price), event.source, event.late
-        self._trades.send(Trade(event.time, event.match_id, event.underlying, False, *terms))
+        trade = Trade(event.time, event.match_id, event.underlying, False, *terms)
+        self._trades.send(replace(trade, sequence=self._feed.trade_number))
 
     def _trade(self, event: feed.Traded | feed.ComplexTraded) -> Trade:
         return Trade(
             event.time,
             event.match_id,
-            format_instrument(self._books.instrument_of(event)),
+            format_instrument(self._feed.instrument_of(event)),
             isinstance(event, feed.ComplexTraded),
             event.quantity,
             to_decimal(event.price),
             event.source,
             event.late,
+            self._feed.trade_number,
         )
 
     @property
@@ -217,6 +246,7 @@ class Subscriber:
 
     def _ended(self) -> None:
         self._trades.end(self._feed.error)
+        self._gaps.end(self._feed.error)
         self._requests.end(self._feed.error)
         self._auctions.end(self._feed.error)
         self._events.end(self._feed.error)

@@ -1,6 +1,6 @@
 """Market data as an application sees it, in Decimals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from spreadbook.protocol.prices import to_decimal
@@ -82,6 +82,7 @@ class Trade:
     price: Decimal
     source: Source
     late: bool
+    sequence: int = field(default=0, compare=False, repr=False)  # its number on the feed
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A feed connection that keeps `Books`, applying each run of events whole."""
+"""A feed connection that keeps `Books`, and after a break goes on from where it was."""
 
 import asyncio
 import ssl
@@ -8,16 +8,15 @@ from spreadbook.protocol import feed
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.folder import VIEWER, Listener
 from spreadbook.protocol.framing import UNSEQUENCED, packet
-from spreadbook.protocol.tolerant import read_event
 
 from .addresses import texts
-from .books import Books
 from .errors import ConnectionFailed
 from .folder import Folder
+from .runs import Gap, Runs
 from .soup import Connection, Interrupted
 
 
-class Feed(Connection):
+class Feed(Connection, Runs):
     def __init__(
         self,
         addresses: str | Sequence[str],
@@ -26,17 +25,15 @@ class Feed(Connection):
         *,
         classes: Sequence[str] = (),
         tls: ssl.SSLContext | None = None,
+        start: int | None = None,
     ) -> None:
-        super().__init__(addresses, user, password, tls)
-        self.books = Books()
-        self.counts: dict[str, int] = {}  # the events that each class's books reflect
-        self.on_events: Callable[[list[feed.FeedEvent]], None] = lambda _: None
-        self.on_trade: Callable[[feed.Traded | feed.ComplexTraded], None] = lambda _: None
-        self.on_stock_trade: Callable[[feed.StockTraded], None] = lambda _: None
+        if start is not None and (type(start) is not int or start < 1):
+            raise ValueError(f"start is a number of the feed, from 1 up, and not {start!r}")
+        Connection.__init__(self, addresses, user, password, tls)
+        Runs.__init__(self)
         self.on_end: Callable[[], None] = lambda: None
         self._classes = texts(classes, 'a class such as "XYZ"')
-        self._run: list[feed.FeedEvent] = []
-        self._skipped = 0  # events of the run that this release does not know
+        self._start = start  # until the first snapshot is complete
         self._is_open = False
         # One `Synced` is asked for at a time, and serves only those who called before that.
         self._asked: list[asyncio.Future[None]] | None = None
@@ -45,6 +42,16 @@ class Feed(Connection):
     @classmethod
     def from_folder(cls, folder: Folder, user: str = VIEWER) -> "Feed":
         return cls(folder.addresses(Listener.FEED), user, folder.password(user), tls=folder.tls())
+
+    async def connect(self) -> None:
+        is_rewound = self._start is not None
+        await super().connect()
+        if is_rewound:
+            try:
+                await self.sync()
+            except BaseException:
+                await self.close()
+                raise
 
     async def sync(self) -> None:
         """Wait until the books reflect all that the server has applied by now."""
@@ -59,20 +66,16 @@ class Feed(Connection):
         finally:
             self._unasked.discard(synced)
 
+    def next_sequence(self) -> int:
+        return self.next_number()
+
     def accepted(self, sequence: int) -> None:
-        self._run, self._skipped, self._is_open = [], 0, True
+        self.begin(is_snapshot=sequence != self.next_number())
+        self._is_open = True
         self._ask(feed.Subscribe(self._classes, extended=True))
 
     def sequenced(self, payloads: list[bytes]) -> None:
-        for event in map(read_event, payloads):
-            if type(event) is feed.Mark:
-                self._apply_run(event)
-            elif type(event) is feed.Synced:
-                self._synced()
-            elif event is None:
-                self._skipped += 1
-            else:
-                self._run.append(event.event if type(event) is feed.WithStock else event)
+        self.take(payloads)
 
     def ended(self) -> None:
         self._is_open = False
@@ -86,8 +89,10 @@ class Feed(Connection):
         self._asked, self._unasked = [*(self._asked or ()), *self._unasked], set()
         self.write(packet(UNSEQUENCED, encode(request)))
 
-    def _synced(self) -> None:
+    def synced(self) -> None:
         self.ready()
+        if self._start is not None:
+            self._go_back_to(self._start)
         for synced in self._asked or ():
             if not synced.done():
                 synced.set_result(None)
@@ -95,19 +100,11 @@ class Feed(Connection):
         if self._unasked:
             self._ask(feed.Sync())
 
-    def _apply_run(self, mark: feed.Mark) -> None:
-        run, count = self._run, len(self._run) + self._skipped
-        self._run, self._skipped = [], 0
-        total = mark.count + mark.extended
-        is_snapshot = bool(run) and isinstance(run[0], feed.Reset)
-        if not is_snapshot and self.counts.get(mark.underlying, 0) + count != total:
-            raise Interrupted("the feed has a gap")  # reconnecting brings a fresh snapshot
-        for event in run:
-            if type(event) is feed.Traded or type(event) is feed.ComplexTraded:
-                self.on_trade(event)  # now, since a close later in the run may drop its market
-            elif type(event) is feed.StockTraded:
-                self.on_stock_trade(event)
-            else:
-                self.books.apply(event)
-        self.counts[mark.underlying] = total
-        self.on_events([*run, mark])
+    def _go_back_to(self, start: int) -> None:
+        """The books come from a snapshot, and what led up to it from a second login."""
+        self._start = None
+        if start <= self.sequence:
+            self.rewind(start)
+            raise Interrupted("going back to the number to start from")
+        if start > self.sequence + 1 or not self.sequence:
+            self.on_gap(Gap(start, self.sequence))

@@ -10,7 +10,7 @@ from typing import Final
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.feed import Subscribe, Synced
 from spreadbook.protocol.folder import DEFAULT_HOST
-from spreadbook.protocol.framing import SEQUENCED, UNSEQUENCED, Framer, packet, sequenced
+from spreadbook.protocol.framing import SEQUENCED, UNSEQUENCED, Framer, packet
 from spreadbook.protocol.login import Login
 
 from ..config.passwords import new_password
@@ -53,7 +53,7 @@ class Child:
         connection = self.connect(self.ports[1])
         subscribe = packet(UNSEQUENCED, encode(Subscribe()))
         connection.sendall(Login(TRADER, self.password).encode() + subscribe)
-        _read_until(connection, sequenced([Synced()]))
+        _read_until(connection, b"S" + encode(Synced())[:-1])  # as far as its number
         return connection
 
     def _line(self) -> str:

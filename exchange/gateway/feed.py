@@ -5,6 +5,7 @@ from spreadbook.protocol.login import Login, encode_accepted
 from spreadbook.protocol.reasons import quoted
 
 from ..marketdata.publisher import Subscription
+from ..marketdata.replay import Replay, can_replay
 from ..sequencing.venue import Malformed
 from .soup import SoupLink
 
@@ -12,10 +13,15 @@ from .soup import SoupLink
 class FeedLink(SoupLink):
     TRADES = False
     _wanted: Subscription | None = None
+    _replay_from = 0  # 0 if it is to have a snapshot
+    _early_syncs: int | None = None  # during a replay, how many wait for its end
 
     def logged_in(self, login: Login) -> None:
-        # The feed is never replayed, since a snapshot is quicker. Every connection starts at 1.
-        self.write(encode_accepted(self.services.session, 1))
+        if login.sequence:
+            self.hold()
+            self.spawn(self._accept_from(login.sequence))
+        else:
+            self.write(encode_accepted(self.services.session, 1))
 
     def receive(self, payloads: list[bytes]) -> None:
         for payload in payloads:
@@ -26,12 +32,30 @@ class FeedLink(SoupLink):
             else:
                 self._sync(payload)
 
+    async def _accept_from(self, wanted: int) -> None:
+        sequencer = self.services.sequencer
+        if await can_replay(sequencer, wanted):
+            self._replay_from = wanted
+        first = self._replay_from or sequencer.durable_feed + 1
+        self.write(encode_accepted(self.services.session, first))
+        self.release()
+
+    async def _replay(self, wanted: Subscription) -> None:
+        publisher = self.services.publisher
+        await Replay(self.services.sequencer, publisher, self, wanted).run(self._replay_from)
+        syncs, self._early_syncs = self._early_syncs or 0, None
+        for _ in range(syncs):
+            publisher.sync(self)
+
     def _sync(self, payload: bytes) -> None:
         try:
             decode_sync(payload)
         except MALFORMED:
             raise Malformed("a feed connection subscribes once, and may then only sync") from None
-        self.services.publisher.sync(self)
+        if self._early_syncs is None:
+            self.services.publisher.sync(self)
+        else:
+            self._early_syncs += 1
 
     def _subscribe(self, payload: bytes) -> None:
         try:
@@ -42,8 +66,12 @@ class FeedLink(SoupLink):
         unlisted = classes - self.services.sequencer.venue.engine.core.listings.classes.keys()
         if unlisted:
             self.drop(f"no class {quoted(min(unlisted))} is listed")
+            return
+        self._wanted = Subscription(classes, subscribe.extended)
+        if self._replay_from:
+            self._early_syncs = 0
+            self.spawn(self._replay(self._wanted))
         else:
-            self._wanted = Subscription(classes, subscribe.extended)
             self.services.publisher.subscribe(self, self._wanted)
 
     def leave(self) -> None:

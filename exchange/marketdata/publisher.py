@@ -17,7 +17,6 @@ from ..sequencing.sequencer import Sequencer
 
 _FEW_READERS: Final = 8
 _PAUSE_SECONDS_A_READER: Final = 0.000_1
-_SYNCED: Final = sequenced([Synced()])
 
 
 class Reader(Protocol):
@@ -26,6 +25,8 @@ class Reader(Protocol):
     def write(self, data: bytes) -> None: ...
 
     def write_snapshot(self, data: bytes) -> None: ...
+
+    async def writable(self) -> None: ...
 
 
 class Subscription(NamedTuple):
@@ -52,19 +53,23 @@ class Publisher:
         self._sequencer.seal()
         listed = self._sequencer.venue.engine.core.listings.classes
         parts = [
-            self._as_wanted(wanted, name, self._snapshot(name))
+            self.as_wanted(wanted, name, self._snapshot(name))
             for name in listed
             if wanted.covers(name)
         ]
-        snapshot = b"".join([*parts, _SYNCED])
+        snapshot = b"".join([*parts, sequenced([Synced(self._sequencer.venue.feed_sequence)])])
 
         def start() -> None:
-            if not reader.closed:
-                self.flush()  # what is unsent is older than the snapshot
-                self._groups.setdefault(wanted, set()).add(reader)
-                reader.write_snapshot(snapshot)
+            self.join(reader, wanted)
+            reader.write_snapshot(snapshot)
 
         self._sequencer.when_durable(start)
+
+    def join(self, reader: Reader, wanted: Subscription) -> None:
+        """Send it every record that becomes durable from now on."""
+        self.flush()  # it has what is unsent already
+        if not reader.closed:
+            self._groups.setdefault(wanted, set()).add(reader)
 
     def sync(self, reader: Reader) -> None:
         """Send `Synced`, after the events of every command that has been applied so far."""
@@ -86,19 +91,15 @@ class Publisher:
         streams, self._unsent = self._unsent, []
         for wanted, readers in list(self._groups.items()):
             data = b"".join(
-                [
-                    self._as_wanted(wanted, s.name, s.frames)
-                    for s in streams
-                    if wanted.covers(s.name)
-                ]
+                [self.as_wanted(wanted, s.name, s.frames) for s in streams if wanted.covers(s.name)]
             )
             if data:
                 for reader in list(readers):
                     reader.write(data)
         while self._syncing:
-            self._syncing.pop().write(_SYNCED)
+            self._syncing.pop().write(sequenced([Synced(self._sequencer.durable_feed)]))
 
-    def _as_wanted(self, wanted: Subscription, underlying: str, frames: bytes) -> bytes:
+    def as_wanted(self, wanted: Subscription, underlying: str, frames: bytes) -> bytes:
         """A run of a class's events, with its mark."""
         listed = self._sequencer.venue.engine.core.listings.classes
         if wanted.extended or not listed[underlying].extended_events:

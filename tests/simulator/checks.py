@@ -75,8 +75,9 @@ def check_fix(members, told):
         assert member.seen == kept, f"{member.name} saw other ExecutionReports than are kept"
 
 
-def stored_events(records):
-    frames = b"".join(stream.frames for record in records for stream in record.feed)
+def stored_events(records, classes=None):
+    streams = (stream for record in records for stream in record.feed)
+    frames = b"".join(each.frames for each in streams if classes is None or each.name in classes)
     events = map(decode_event, payloads_of(frames))
     return [event.event if isinstance(event, WithStock) else event for event in events]
 
@@ -93,12 +94,17 @@ def check_responses(told):
     return fills
 
 
-def check_trades(viewers, events):
-    trades = [event for event in events if isinstance(event, Traded | ComplexTraded)]
+def check_trades(viewers, records):
+    """Each viewer saw every trade of its classes once, in order. Gives all the trades."""
+
+    def trades_in(classes):
+        events = stored_events(records, classes)
+        return [event for event in events if isinstance(event, Traded | ComplexTraded)]
+
     for viewer in viewers:
-        remaining = iter(trades)  # `in` consumes it, so this checks order and repeats too
-        assert all(trade in remaining for trade in viewer.trades), "a published trade is lost"
-    return trades
+        assert not viewer.gaps, "a subscriber had a gap, though nothing was pruned"
+        assert viewer.trades == trades_in(viewer.classes), "a subscriber saw other trades"
+    return trades_in(None)
 
 
 def check_books(viewers, core):

@@ -209,10 +209,11 @@ class Member:
 class Viewer:
     def __init__(self, classes):
         self.classes = classes or list(SERIES)
-        self.trades = []
+        self.trades, self.gaps = [], []
         self.feed = Feed(f"{HOST}:{DEFAULT_PORT + Listener.FEED}", "bob", PASSWORD, classes=classes)
         self.feed.silence_seconds = SILENCE_SECONDS
         self.feed.on_trade = self.trades.append
+        self.feed.on_gap = self.gaps.append
 
 
 class Crowd:

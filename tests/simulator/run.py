@@ -62,7 +62,7 @@ async def _run(random, disk):
     checks.check_books(crowd.viewers, venue.engine.core)
     checks.check_replay(records, disk.snapshots_written, venue)
     events = checks.stored_events(records)
-    trades = checks.check_trades(crowd.viewers, events)
+    trades = checks.check_trades(crowd.viewers, records)
     totals["fills of FIX responses"] = checks.check_responses(told)
     totals.update(COUNTED[type(event)] for event in events if type(event) in COUNTED)
     applied, totals["repeated commands"] = checks.check_effects(crowd.members, records, told)

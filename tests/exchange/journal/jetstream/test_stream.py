@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import signal
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
@@ -19,6 +20,7 @@ from spreadbook.exchange.journal.jetstream.moving import move
 from spreadbook.exchange.journal.records import JournalError
 from support.fix import FixClient
 from support.quickfix_client import quickfix
+from support.relay import Relay
 from support.servers import QUOTES, SPREAD, A, B, spreadbook, until
 
 
@@ -194,3 +196,30 @@ async def test_credentials_and_tls_are_settings(venue, tmp_path):
         assert (await run("admin", venue.folder, "snapshot")).returncode == 0
         assert (await run("journal", "verify", venue.folder)).returncode == 0
         assert venue.stop() == 0
+
+
+@pytest.mark.slow
+async def test_a_subscriber_that_moves_to_the_follower_has_each_trade_once(pair):
+    await pair.start()
+    async with (
+        Relay(pair.first.port + 1) as near,
+        Relay(pair.second.port + 1) as far,
+        Subscriber([near.address, far.address], "ann", pair.first.password("ann")) as market,
+        pair.trader("ann") as ann,
+        pair.trader("bob") as bob,
+    ):
+        trades = market.trades()
+        await bob.sell(10, A, "2.00")
+        pair.second.process.send_signal(signal.SIGSTOP)  # so that the subscriber is ahead of it
+        await ann.buy(1, A, "2.00")
+        await market.sync()
+        await near.cut(market)
+        await ann.buy(2, A, "2.00")
+        pair.second.process.send_signal(signal.SIGCONT)
+        await market.sync()
+        await far.cut(market)
+        pair.first.kill()
+        await ann.buy(3, A, "2.00")
+        far.up = True
+        await market.sync()
+        assert ([each.quantity for each in trades.unread], market.gap_count) == ([1, 2, 3], 0)
