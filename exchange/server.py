@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
-from spreadbook.protocol.folder import CONFIG_FILE
+from spreadbook.protocol.folder import CONFIG_FILE, Listener
 from spreadbook.protocol.reports import Rejected
 
 from .config.reading import Config
@@ -19,6 +19,7 @@ from .engine.engine import COMPILED
 from .engine.state.accounts import SYSTEM
 from .gateway.gateway import Gateway
 from .journal.interface import Journal, SharedJournal
+from .marketdata.mold.sender import MoldSender
 from .marketdata.publisher import Publisher
 from .monitoring.http import Monitor
 from .monitoring.metrics import Metrics
@@ -71,6 +72,7 @@ class Server:
         self._shared = journal if isinstance(journal, SharedJournal) else None
         self._state = "recovering"  # empty while it trades
         self._is_leader = False
+        self._mold: MoldSender | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
     async def __aenter__(self) -> "Server":
@@ -113,6 +115,7 @@ class Server:
         )
         self.gateway.why_closed = self._why_closed
         await self.gateway.bind()
+        self._open_mold()
         await self.gateway.roster.refresh()  # recovery may have taken long
         self._check_listings()
         shared = self._shared
@@ -122,11 +125,21 @@ class Server:
             self._state = _FOLLOWING
             self._tasks.append(asyncio.create_task(self._follow(shared)))
         self.monitor.metrics = Metrics(
-            self.gateway, self.snapshots, lambda: not self._why_not_ready()
+            self.gateway, self.snapshots, lambda: not self._why_not_ready(), self._mold
         ).text
         await self.gateway.open()
         self._tasks.append(asyncio.create_task(self.gateway.roster.watch()))
         self._announce()
+
+    def _open_mold(self) -> None:
+        if self.config.mold is not None:
+            address = self.gateway.address(Listener.FEED)
+            self._mold = MoldSender(self.config.mold, address, self.sequencer, self._leads)
+            self._tasks.append(asyncio.create_task(self._mold.requests.serve()))
+
+    def _leads(self) -> bool:
+        is_cut_off = self._shared is not None and self._shared.is_cut_off
+        return self._is_leader and not is_cut_off and not self.sequencer.failure.done()
 
     def _check_listings(self) -> None:
         core = self.sequencer.venue.engine.core
@@ -183,6 +196,8 @@ class Server:
 
     def _announce(self) -> None:
         addresses = self.gateway.addresses() | {"metrics": self.monitor.listening.address}
+        if self.config.mold is not None:
+            addresses["mold"] = self.config.mold.destination
         event, commands = "following" if self._state else "ready", self.sequencer.venue.commands
         log.info(event, **addresses, commands=commands, compiled=COMPILED)
 
@@ -214,6 +229,8 @@ class Server:
     async def _release(self) -> None:
         self.monitor.close()
         await self._cancel_tasks()
+        if self._mold is not None:
+            self._mold.close()
         if hasattr(self, "snapshots"):
             self.sequencer.stop()
             await self.snapshots.cancel()

@@ -231,6 +231,12 @@ class WithStock(Event, tag=107):
     event: StrategyEvent
 
 
+class Oversized(Event, tag=108):
+    """In MoldUDP64, it stands for an event that no packet holds. Fetch its number over TCP."""
+
+    size: int  # of the event, in bytes
+
+
 FeedEvent = (
     Reset
     | Mark
@@ -258,4 +264,5 @@ FeedEvent = (
     | OpeningChanged
     | StockTraded
     | WithStock
+    | Oversized
 )

@@ -88,6 +88,14 @@ stream = "{stream}"  # this exchange's own; no other shard may have it
 # servers = ["nats://127.0.0.1:4222"]  # or `spreadbook serve --nats`
 # lease-seconds = {nats.lease_seconds:g}  # of a leader's silence, before a follower takes over
 
+# Also send the feed as MoldUDP64, which has no login. Re-requests come to UDP port + 1.
+# [mold]
+# destination = "239.74.0.1:7500"  # a multicast group, or a plain address
+# networks = ["127.0.0.0/8", "::1"]  # whose re-requests are answered
+# requests-per-second = 1000  # from one address
+# ttl = 1  # of a group's packets; 1 passes no router
+# interface = "10.1.0.5"  # the address that a group is sent from; the server's host unless set
+
 # Close each day by the wall clock, which also delists every series that has expired by then.
 # [close]
 # at = "16:15"

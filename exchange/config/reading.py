@@ -21,6 +21,7 @@ from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.text import decode_text, toml_hint
 
 from ..process.errors import UserError
+from .mold import MoldSection
 
 VERSION = 1
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")
@@ -120,6 +121,7 @@ class Config:
     journal: JournalSection = field(default_factory=JournalSection)
     nats: NatsSection = field(default_factory=NatsSection)
     close: CloseSection | None = None
+    mold: MoldSection | None = None
     participants: dict[str, Participant] = field(default_factory=dict)
     password_hashes: dict[str, str] = field(default_factory=dict)
     classes: dict[str, ClassSettings] = field(default_factory=dict)
@@ -131,7 +133,7 @@ class Config:
     last_table: str = ""
 
 
-_SECTIONS: dict[str, type[Section]] = {
+_SECTIONS: dict[str, type[Struct]] = {
     "server": ServerSection,
     "tls": TlsSection,
     "fix": FixSection,
@@ -139,6 +141,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "journal": JournalSection,
     "nats": NatsSection,
     "close": CloseSection,
+    "mold": MoldSection,
 }
 
 
@@ -259,7 +262,7 @@ def _spelling(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-S = TypeVar("S", bound=Section)
+S = TypeVar("S", bound=Struct)
 
 
 def _convert(table: object, section: type[S]) -> S:

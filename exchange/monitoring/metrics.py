@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 
 from ..engine.operating.status import class_status
 from ..gateway.gateway import Gateway
+from ..marketdata.mold.sender import MoldSender
 from ..sequencing.snapshots.schedule import Snapshots
 
 _BUCKETS: Final = (
@@ -45,7 +46,14 @@ def recovering_text() -> bytes:
 
 
 class Metrics(Collector):
-    def __init__(self, gateway: Gateway, snapshots: Snapshots, ready: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        gateway: Gateway,
+        snapshots: Snapshots,
+        ready: Callable[[], bool],
+        mold: MoldSender | None = None,
+    ) -> None:
+        self._mold = mold
         self._ready = ready
         self._gateway = gateway
         self._snapshots = snapshots
@@ -84,6 +92,8 @@ class Metrics(Collector):
             for status in classes:
                 gauge.add_metric([status.underlying], getattr(status, name))
             yield gauge
+        if self._mold is not None:
+            yield from _mold_counters(self._mold)
 
     def _histogram(self, name: str, meaning: str) -> Histogram:
         name = f"spreadbook_{name}_seconds"
@@ -92,6 +102,13 @@ class Metrics(Collector):
     def _observe(self, sync_seconds: float, sequencing_seconds: float) -> None:
         self._sync.observe(sync_seconds)
         self._sequencing.observe(sequencing_seconds)
+
+
+def _mold_counters(mold: MoldSender) -> Iterator[Metric]:
+    yield _counter("mold_packets", "MoldUDP64 packets, heartbeats included", mold.packets)
+    yield _counter("mold_dropped_packets", "Those that the socket refused", mold.dropped)
+    yield _counter("mold_answered_requests", "Re-requests answered", mold.requests.answered)
+    yield _counter("mold_ignored_requests", "Re-requests not answered", mold.requests.ignored)
 
 
 def _counter(name: str, meaning: str, value: int) -> Metric:

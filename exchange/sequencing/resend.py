@@ -1,6 +1,6 @@
 """Reads old reports and the old feed back from the journal, so none need stay in memory."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 
 from spreadbook.protocol.framing import skip_frames
 
@@ -35,7 +35,9 @@ async def stored_reports(
     raise JournalError(f"report {wanted} of {name} is no longer in the journal")
 
 
-async def stored_feed(sequencer: Sequencer, wanted: int) -> AsyncIterator[tuple[Stream, int]]:
+async def stored_feed(
+    sequencer: Sequencer, wanted: int
+) -> AsyncGenerator[tuple[Stream, int], None]:
     """Each feed stream that is durable now, from the one that holds number `wanted`.
 
     It comes whole, with the number of its first frame. Raises JournalError if `wanted` is pruned.

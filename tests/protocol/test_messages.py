@@ -141,6 +141,7 @@ GOLDEN = [
         "986a0102a358595a0304a7636f6d706c6578c2",
     ),
     (feed.WithStock(feed.OrderChanged(1, 2)), "926b93510102"),
+    (feed.Oversized(2000), "926ccd07d0"),
     (commands.Revise(0, 1), "93230001"),
     (commands.Adjust(0, "ann", EXPIRY), "942400a3616e6e93a66578706972799193a141ff02a172"),
     (commands.RejectNext(0, "ann", "why"), "942500a3616e6ea3776879"),

@@ -1,0 +1,1 @@
+"""The feed over MoldUDP64: sending it, remembering it, and answering re-requests."""
