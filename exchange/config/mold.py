@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 
 class MoldSection(Struct, rename="kebab", forbid_unknown_fields=True):
     destination: str
-    networks: list[str] = ["127.0.0.0/8", "::1"]  # that may re-request
+    networks: tuple[str, ...] = ("127.0.0.0/8", "::1")  # that may re-request
     requests_per_second: Annotated[int, Meta(ge=1, le=1_000_000)] = 1_000  # from one address
     ttl: Annotated[int, Meta(ge=0, le=255)] = 1
     interface: str = ""  # the address that a group is sent from; the server's host, unless set
