@@ -8,13 +8,8 @@ example:
 """
 
 import os
-import shutil
-import signal
 import sys
-import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import uvloop
@@ -28,12 +23,12 @@ from ..journal.files import JOURNAL_FOLDER, FileJournal
 from ..journal.mark import MARK_FILE, write_mark
 from ..journal.records import JournalError
 from ..process.errors import UserError
-from ..process.syncing import sync_folder
 from ..sandbox.host.state import STATE_FILE
 from ..sandbox.listed_chain import CHAIN_FILE
 from ..sequencing.upkeep import verify
-from .journal import Progress
+from .drafts import whole_or_not_at_all
 from .options import add_folder
+from .progress import Progress
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -45,7 +40,7 @@ def run(arguments: Namespace) -> int:
     folder, to = arguments.folder, arguments.to
     _refuse_nats(load_config(folder))
     _check_target(folder, to)
-    with _whole_or_not_at_all(to) as draft:
+    with whole_or_not_at_all(to) as draft:
         # First, since a sandbox's state may be behind its journal but never ahead of it.
         for name in STATE_FILE, CHAIN_FILE:
             if (folder / name).exists():
@@ -79,23 +74,6 @@ def _check_target(folder: Path, to: Path) -> None:
         raise UserError(f"{to} exists, and a backup overwrites nothing; name a new folder")
     if to.resolve().is_relative_to((folder / JOURNAL_FOLDER).resolve()):
         raise UserError(f"{to} is inside the journal; name a folder elsewhere")
-
-
-@contextmanager
-def _whole_or_not_at_all(to: Path) -> Iterator[Path]:
-    """A private folder beside `to`, which takes that name only if all goes well."""
-    to.parent.mkdir(parents=True, exist_ok=True)
-    draft = Path(tempfile.mkdtemp(".unfinished", f".{to.name}.", to.parent))
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield draft
-        for each, _, _ in os.walk(draft):
-            sync_folder(Path(each))
-        draft.rename(to)  # this fails if another has filled `to` meanwhile
-        sync_folder(to.parent)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-        signal.signal(signal.SIGTERM, handler)
 
 
 def _copy_settings(folder: Path, draft: Path) -> list[str]:

@@ -1,8 +1,9 @@
-"""Verify, read, replay, prune or move an exchange's journal. Only a move needs the server stopped.
+"""Verify, read, export, replay, prune or move a journal. Only a move needs the server stopped.
 
   verify  check the checksums, replay, and compare every event; exit 0 only if all agree
   trades  write CSV, with a row for each leg trade
   show    write the audit trail as JSON Lines
+  export  write the trades and the best bids and offers to a new folder, as CSV or Parquet
   replay  run the commands under other settings, and say what would have traded differently
   prune   remove the records that the two newest snapshots make needless
   move    copy the folder's files to an empty NATS stream, where the journal goes on
@@ -11,16 +12,14 @@ examples:
   spreadbook journal verify myvenue
   spreadbook journal trades myvenue > trades.csv
   spreadbook journal show myvenue --order ann:17
+  spreadbook journal export myvenue --to study --format parquet
   spreadbook journal replay myvenue --set rules=modern --set auction-time=500ms
   spreadbook journal move myvenue --nats nats://127.0.0.1:4222
 """
 
 import csv
-import json
 import sys
-import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import AsyncIterator
 from pathlib import Path
 
 import uvloop
@@ -29,13 +28,11 @@ from ..config.reading import NatsSection, load_config
 from ..journal.backends import reading, stream_journal
 from ..journal.files import JOURNAL_FOLDER, FileJournal
 from ..journal.interface import Journal
-from ..journal.records import Record
 from ..process.errors import UserError
-from ..sequencing import audit, upkeep
-from ..sequencing.replay.comparison import compare
-from ..sequencing.replay.overrides import Overrides
-from . import replay_output
+from ..sequencing import audit
+from .export.files import FORMATS
 from .options import add_folder, add_nats
+from .progress import Progress, progress_bar
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -43,6 +40,14 @@ def configure(parser: ArgumentParser) -> None:
     add_folder(parser)
     add_nats(parser)
     parser.add_argument("--order", metavar="USER:ID", type=_order, help="show only this order")
+    export = parser.add_argument_group("export")
+    export.add_argument(
+        "--to",
+        metavar="FOLDER",
+        type=Path,
+        help="a folder that does not exist yet (default: DIR's name and -export, here)",
+    )
+    export.add_argument("--format", choices=FORMATS, help="default: csv")
     replay = parser.add_argument_group("replay")
     replay.add_argument(
         "--set",
@@ -65,6 +70,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.order and arguments.action != "show":
         raise UserError("--order goes with `journal show`")
+    if arguments.action != "export" and (arguments.to or arguments.format):
+        raise UserError("--to and --format go with `journal export`")
     if arguments.action != "replay" and (arguments.set or arguments.classes or arguments.json):
         raise UserError("--set, --class and --json go with `journal replay`")
     if arguments.action == "replay" and not arguments.set:
@@ -117,23 +124,11 @@ async def _move(arguments: Namespace, nats: NatsSection) -> None:
     print(f"moved the records up to {last:,} to the stream {nats.stream}; now serve with --nats")
 
 
-class Progress:
-    """A line on standard error every couple of seconds, so a short run prints none."""
-
-    def __init__(self) -> None:
-        self.commands = 0
-        self._shown_at = time.monotonic()
-
-    def __call__(self, record: Record) -> None:
-        self.commands += sum(len(each.commands) for each in record.inputs)
-        if time.monotonic() - self._shown_at >= 2:
-            self._shown_at = time.monotonic()
-            print(f"record {record.number:,}, {self.commands:,} commands", file=sys.stderr)
-
-
 async def _verify(journal: Journal, arguments: Namespace) -> None:
+    from ..sequencing.upkeep import verify
+
     progress = Progress()
-    venue = await upkeep.verify(journal, progress)
+    venue = await verify(journal, progress)
     first = await journal.first_record()
     print(f"records {first:,} to {venue.records:,} agree ({progress.commands:,} commands)")
 
@@ -141,46 +136,60 @@ async def _verify(journal: Journal, arguments: Namespace) -> None:
 async def _trades(journal: Journal, arguments: Namespace) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(audit.TRADE_COLUMNS)
-    async for record in _records(journal):
-        writer.writerows(audit.trade_rows(record))
+    first = await _first_record(journal)
+    async with progress_bar(journal, first) as bar:
+        async for record in journal.read(first):
+            if rows := list(audit.trade_rows(record)):
+                bar.make_way()
+                writer.writerows(rows)
+            bar.reach(record)
 
 
 async def _show(journal: Journal, arguments: Namespace) -> None:
-    found = False
-    async for record in _records(journal):
-        if not arguments.order:
-            entries = audit.trail(record)
-        elif any(stream.name == arguments.order[0] for stream in record.reports):
-            entries = audit.about_order(audit.trail(record), *arguments.order)
-        else:
-            continue
-        found = found or bool(entries)
-        sys.stdout.writelines(json.dumps(entry) + "\n" for entry in entries)
-    if arguments.order and not found:
-        raise UserError("the journal has no order {1} of {0}".format(*arguments.order))
+    first, order, found = await _first_record(journal), arguments.order, False
+    async with progress_bar(journal, first) as bar:
+        async for record in journal.read(first):
+            if lines := audit.order_trail(record, *order) if order else audit.trail(record):
+                found = True
+                bar.make_way()
+                sys.stdout.write("".join(lines))
+            bar.reach(record)
+    if order and not found:
+        raise UserError("the journal has no order {1} of {0}".format(*order))
+
+
+async def _export(journal: Journal, arguments: Namespace) -> None:
+    from .export.exporting import export
+
+    to = arguments.to or Path(f"{arguments.folder.resolve().name}-export")
+    for path, rows in (await export(journal, to, arguments.format or "csv")).items():
+        print(f"{path}: {rows:,} {'row' if rows == 1 else 'rows'}")
 
 
 async def _replay(journal: Journal, arguments: Namespace) -> None:
+    from ..sequencing.replay.comparison import compare
+    from ..sequencing.replay.overrides import Overrides
+    from . import replay_output
+
     words = dict(arguments.set)
     comparison = await compare(journal, Overrides(words, arguments.classes or []), Progress())
     (replay_output.print_json if arguments.json else replay_output.print_text)(comparison, words)
 
 
 async def _prune(journal: Journal, arguments: Namespace) -> None:
-    before, after = await journal.first_record(), await upkeep.prune(journal)
+    from ..sequencing.upkeep import prune
+
+    before, after = await journal.first_record(), await prune(journal)
     if after > before:
         print(f"removed records {before:,} to {after - 1:,}")
     else:
         print("nothing to remove: only whole segments behind two good snapshots can go")
 
 
-async def _records(journal: Journal) -> AsyncIterator[Record]:
-    first, progress = await journal.first_record(), Progress()
-    if first > 1:
+async def _first_record(journal: Journal) -> int:
+    if (first := await journal.first_record()) > 1:
         print(f"records before {first:,} have been pruned", file=sys.stderr)
-    async for record in journal.read(first):
-        progress(record)
-        yield record
+    return first
 
 
 def _order(text: str) -> tuple[str, int]:
@@ -197,4 +206,12 @@ def _setting(text: str) -> tuple[str, str]:
     return key.strip(), value.strip().strip("\"'")
 
 
-_ACTIONS = {"verify": _verify, "trades": _trades, "show": _show, "replay": _replay, "prune": _prune}
+# Those that replay import the engine themselves, so that the others start sooner.
+_ACTIONS = {
+    "verify": _verify,
+    "trades": _trades,
+    "show": _show,
+    "export": _export,
+    "replay": _replay,
+    "prune": _prune,
+}

@@ -106,6 +106,12 @@ class FileJournal:
     async def first_record(self) -> int:
         return min(numbered(self._disk, "journal"), default=1)
 
+    async def last_record(self) -> int:
+        newest_segment = max(numbered(self._disk, "journal"), default=1)
+        if (marked := read_mark(self._disk)) >= newest_segment:
+            return marked
+        return newest_segment - 1 + sum(1 for _ in Scan(self._disk, newest_segment))
+
     async def read(self, first: int, last: int | None = None) -> AsyncIterator[Record]:
         # The mark is read first, since a running server moves it on.
         marked = read_mark(self._disk) if last is None else 0

@@ -24,6 +24,9 @@ class Journal(Protocol):
     async def first_record(self) -> int:
         """The number of the oldest record that has not been pruned."""
 
+    async def last_record(self) -> int:
+        """About where the journal ends now, which is good enough to show a reader's progress."""
+
     def read(self, first: int, last: int | None = None) -> AsyncIterator[Record]:
         """Records in order, checked. Raises JournalError if any of them is missing or damaged."""
 

@@ -30,6 +30,18 @@ async def recover(journal: Journal, last: int | None = None) -> tuple[Venue, int
     return venue, from_snapshot
 
 
+async def oldest_state(journal: Journal) -> Venue:
+    """The earliest venue that the journal can be replayed from: a new one, unless it is pruned."""
+    first = await journal.first_record()
+    if first <= 1:
+        return Venue()
+    usable = [number for number in await journal.snapshots() if number >= first - 1]
+    venue = await first_good_snapshot(journal, usable)
+    if venue is None:
+        raise JournalError(f"the journal begins at record {first}, with no snapshot to start from")
+    return venue
+
+
 async def first_good_snapshot(journal: Journal, numbers: list[int]) -> Venue | None:
     for number in numbers:
         try:

@@ -68,6 +68,10 @@ class StreamJournal:
         state = await self.chain.state()
         return (await self.chain.get(state.first_seq)).record if state.messages else 1
 
+    async def last_record(self) -> int:
+        _, entry = await self.chain.last()
+        return entry.record if entry else 0
+
     async def read(self, first: int, last: int | None = None) -> AsyncIterator[Record]:
         if last is not None and last < first:
             return

@@ -15,10 +15,10 @@ from ...engine.state.revisions import LATEST
 from ...fix.orders.state import PREFIX, Received, decode_step
 from ...fix.tags import Tag
 from ...journal.interface import Journal
-from ...journal.records import Input, JournalError, Record
+from ...journal.records import Input, Record
 from ...process.errors import UserError
 from ..image import dump_venue, load_venue
-from ..recovery import first_good_snapshot, refuse_later_revision
+from ..recovery import oldest_state, refuse_later_revision
 from ..venue import Venue
 from .overrides import Overrides
 from .run import Run
@@ -28,23 +28,12 @@ async def compare(
     journal: Journal, overrides: Overrides, progress: Callable[[Record], None]
 ) -> "Comparison":
     """Replay all that is kept. It only reads, so the journal's server may be running."""
-    comparison = Comparison(await _oldest_state(journal), overrides)
+    comparison = Comparison(await oldest_state(journal), overrides)
     async for record in journal.read(comparison.first_record):
         progress(record)
         comparison.replay(record)
     comparison.finish()
     return comparison
-
-
-async def _oldest_state(journal: Journal) -> Venue:
-    first = await journal.first_record()
-    if first <= 1:
-        return Venue()
-    usable = [number for number in await journal.snapshots() if number >= first - 1]
-    venue = await first_good_snapshot(journal, usable)
-    if venue is None:
-        raise JournalError(f"the journal begins at record {first}, with no snapshot to start from")
-    return venue
 
 
 class Comparison:

@@ -110,6 +110,8 @@ async def test_a_new_follower_starts_from_a_snapshot_and_large_batches_are_whole
     assert not (await pair.journal("verify")).startswith("records 1 ")
     shown = (await pair.journal("show", "--order", "ann:1")).splitlines()
     assert [json.loads(line)["type"] for line in shown] == ["Cancelled"]
+    await pair.journal("export", "--to", pair.first.folder / "study")
+    assert (pair.first.folder / "study/bbo.csv").read_text().startswith("time,symbol,")
 
 
 @pytest.mark.slow
