@@ -106,6 +106,10 @@ class Tag(IntEnum):
     BusinessRejectReason = 380
     CxlRejResponseTo = 434
     MultiLegReportingType = 442
+    PartyIDSource = 447
+    PartyID = 448
+    PartyRole = 452
+    NoPartyIDs = 453
     NoSecurityAltID = 454
     SecurityAltID = 455
     CFICode = 461
@@ -144,6 +148,7 @@ class Tag(IntEnum):
     NoUnderlyings = 711
     NextExpectedMsgSeqNum = 789
     OrdStatusReqID = 790
+    CopyMsgIndicator = 797
     QtyType = 854
     SelfMatchPrevention = 2964
     ResetProtection = 7001

@@ -1,6 +1,6 @@
 """The real QuickFIX engine in a process of its own, with the config that the docs give.
 
-    python quickfix_client.py FOLDER [PORT...]
+    python quickfix_client.py FOLDER USER [PORT...]
 
 A line of input is a message to send, as `35=D|11=a`, and a line of output is one that came.
 """
@@ -29,9 +29,9 @@ class QuickFix:
 
 
 @asynccontextmanager
-async def quickfix(folder, *fallback_ports):
+async def quickfix(folder, *fallback_ports, user="ann"):
     pipes = {"stdin": asyncio.subprocess.PIPE, "stdout": asyncio.subprocess.PIPE}
-    arguments = __file__, folder, *map(str, fallback_ports)
+    arguments = __file__, folder, user, *map(str, fallback_ports)
     process = await asyncio.create_subprocess_exec(sys.executable, *arguments, **pipes)
     try:
         client = QuickFix(process)
@@ -42,7 +42,7 @@ async def quickfix(folder, *fallback_ports):
         await process.wait()
 
 
-def main(folder, *fallback_ports):
+def main(folder, user, *fallback_ports):
     sys.path[0] = str(Path(__file__).parents[2] / "docs/examples")
     import tomllib
 
@@ -65,16 +65,18 @@ def main(folder, *fallback_ports):
             self.fromAdmin(message, session)
 
     settings_for(folder)
-    with (folder / "quickfix.cfg").open("a") as config:
+    usual = (folder / "quickfix.cfg").read_text()
+    with (folder / "quickfix.cfg").open("w") as config:
+        config.write(usual.replace("SenderCompID=ann", f"SenderCompID={user}"))
         for place, port in enumerate(fallback_ports, 1):
             config.write(f"SocketConnectHost{place}=127.0.0.1\nSocketConnectPort{place}={port}\n")
     settings = fix.SessionSettings(str(folder / "quickfix.cfg"))
-    broker = Printer(tomllib.loads((folder / "credentials.toml").read_text())["passwords"]["ann"])
+    broker = Printer(tomllib.loads((folder / "credentials.toml").read_text())["passwords"][user])
     store, dictionary = fix.FileStoreFactory(settings), fix.DataDictionary(str(DICTIONARY))
     initiator = fix.SocketInitiator(broker, store, settings)
     initiator.start()
     broker.sessions.get()
-    session = fix.SessionID("FIX.4.4", "ann", "SPREADBOOK")
+    session = fix.SessionID("FIX.4.4", user, "SPREADBOOK")
     for line in sys.stdin:
         text = f"8=FIX.4.4|9=0|{line.strip()}|10=000|".replace("|", "\x01")
         message = fix.Message(text, dictionary, False)

@@ -18,6 +18,7 @@ Revision 1:
   - A stock leg may be a short sale (624=5 or 6). Before, it was refused.
   - The refusal of an ExecInst says that f is allowed. Before, it named only G.
   - A refusal with no code of its own has no 532 or 368. Before, it had 532=0 or 368=99.
+- A login with `copies` is sent them in its FIX session too. Before, it was sent none there.
 """
 
 from typing import Final

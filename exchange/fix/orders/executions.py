@@ -110,13 +110,13 @@ def reject(out: Outbox, message: Part, party: Part, refusal: Refusal, what: Exec
 
 
 def _report_legs(out: Outbox, ticket: Ticket, legs: Legs, fill: ComplexFilled) -> None:
-    if ticket.reporting == _STRATEGY_ONLY:
-        return
     places = {symbol: place for place, (symbol, _) in enumerate(legs)}
     done = {symbol: (ticket.filled - fill.quantity) * abs(ratio) for symbol, ratio in legs}
     for symbol, side, contracts, price in leg_prints(fill):
         done[symbol] += contracts
         value = ticket.leg_values[symbol] = ticket.leg_values.get(symbol, 0) + contracts * price
+        if ticket.reporting == _STRATEGY_ONLY:
+            continue  # its legs are still counted, for a drop copy
         ratio, ref = legs[places[symbol]][1], ticket.leg_refs[places[symbol]]
         has_more = done[symbol] < ticket.filled * abs(ratio)
         body = _identity(out, ticket, Exec.TRADE, "1" * has_more) + _last(fill, contracts, price)

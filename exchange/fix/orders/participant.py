@@ -1,12 +1,12 @@
 """One participant's FIX state at one moment, with the means to trade and to answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 from spreadbook.protocol.commands import Command
 from spreadbook.protocol.reasons import Refusal, quoted, refuse
-from spreadbook.protocol.reports import Answer, Rejected, Report
+from spreadbook.protocol.reports import Answer, Fill, Rejected, Report
 
 from ...engine.state.accounts import Account
 from ...engine.state.core import Core
@@ -16,18 +16,22 @@ from .state import SessionState, Ticket
 
 _LAST_NUMBER: Final = (1 << 64) - 1
 
+Originals = dict[int, tuple[Ticket, Fill]]
+"""By the `id` of the engine's report of a fill: the ticket before it, and the fill as written."""
+
 
 @dataclass
 class Outbox:
     state: SessionState
     messages: list[Sent]
     time: int
+    originals: Originals | None = field(default=None, kw_only=True)  # if its fills are copied
 
     def send(self, kind: str, body: Fields) -> None:
         """Fields with no value are left out."""
         self.state.sent += 1
         number = self.state.sent - self.state.sent_before_reset
-        self.messages.append(Sent(self.time, number, kind, [field for field in body if field[1]]))
+        self.messages.append(Sent(self.time, number, kind, [pair for pair in body if pair[1]]))
 
 
 @dataclass

@@ -7,12 +7,14 @@ from spreadbook.protocol.commands import Command
 from spreadbook.protocol.reports import Report
 
 from ...engine.engine import Engine
+from ...engine.state.revisions import FIRST_RELEASE
 from ...engine.state.tape import Events
 from ..message import Part, Sent
 from ..tags import Kind, Tag
 from . import changes, entry, quotes
+from .copies import Copier, follow
 from .instruments import read_short_sales_as_sales
-from .participant import FixParticipant, Outbox
+from .participant import FixParticipant, Originals, Outbox
 from .reports import close_day, relay
 from .responses import end_responses
 from .roots import with_plain_roots
@@ -37,21 +39,24 @@ class FixParticipants:
         self.states: dict[str, SessionState] = {}  # of those who have ever logged on
         self._engine = engine
         self._unsealed: dict[str, list[Sent]] = {}
+        self._originals: Originals = {}  # of the fills that have yet to be copied
 
     def apply(self, user: str, step: Step, time: int, drain: Callable[[], Events]) -> None:
         """`drain` takes the engine's events, and records them as any command's are."""
         state = self.states.setdefault(user, SessionState())
         account = self._engine.account(user)
+        heard: list[Mapping[str, list[Report]]] = []
 
         def trade(command: Command) -> list[Report]:
             self._engine.apply(account, command, time)
             reports = drain().reports
-            own = reports.pop(user)
-            self.hear(reports)
-            return own
+            heard.append(reports)
+            self._relay({name: told for name, told in reports.items() if name != user})
+            return list(reports[user])
 
         outgoing = self._unsealed.setdefault(user, [])
         sender = FixParticipant(state, outgoing, time, account, trade, self._engine.core)
+        sender.originals = self._originals_for(user)
         if isinstance(step, Received):
             state.expected = step.number + 1
             message = step.message
@@ -68,11 +73,12 @@ class FixParticipants:
         else:
             state.expected, state.sent_before_reset = 1, state.sent
             state.numbered_since = step.wall_time or time
+        if heard or account.participant.copies:
+            self._copy(heard)  # only now has the sender's new order a ticket
 
     def hear(self, reports: Mapping[str, list[Report]]) -> None:
-        for user, told in reports.items():
-            if user in self.states:
-                relay(Outbox(self.states[user], self._unsealed.setdefault(user, []), 0), told)
+        self._relay(reports)
+        self._copy([reports])
 
     def responders(self) -> list[str]:
         """Those who have a response in an auction."""
@@ -93,3 +99,26 @@ class FixParticipants:
         """By the name of each one's stream."""
         unsealed, self._unsealed = self._unsealed, {}
         return {PREFIX + user: messages for user, messages in unsealed.items() if messages}
+
+    def _relay(self, reports: Mapping[str, list[Report]]) -> None:
+        for user, told in reports.items():
+            if user in self.states:
+                out = Outbox(self.states[user], self._unsealed.setdefault(user, []), 0)
+                out.originals = self._originals_for(user)
+                relay(out, told)
+
+    def _originals_for(self, user: str) -> Originals | None:
+        copiers = self._engine.account(user).copiers
+        return self._originals if any(each.name in self.states for each in copiers) else None
+
+    def _copy(self, heard: list[Mapping[str, list[Report]]]) -> None:
+        core = self._engine.core
+        if core.revision > FIRST_RELEASE:
+            for user, state in self.states.items():
+                names = core.accounts[user].participant.copies
+                if names or state.followed:
+                    copier = Copier(state, self._unsealed.setdefault(user, []), self._originals)
+                    for reports in heard:
+                        copier.hear(user, reports)
+                    follow(state, names, core.accounts)
+        self._originals.clear()

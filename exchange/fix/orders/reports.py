@@ -55,11 +55,14 @@ def _update(out: Outbox, ticket: Ticket, news: Fill | Cancelled | Replaced) -> N
         why = "replaced over the binary protocol" if news.number else "released from the floor"
         report(out, ticket, Exec.RESTATED, (Tag.ExecRestatementReason, "99"), (Tag.Text, why))
     else:
+        written = news
         if news.origin == "quote":  # it may have been changed since, over the binary protocol
             ticket.quantity = ticket.filled + news.quantity + news.open
         elif ticket.auction and news.side != read_side(ticket.side):
-            news = replace(news, price=-news.price)  # it wrote the auction's legs the other way
-        report_fill(out, ticket, news)
+            written = replace(news, price=-news.price)  # it wrote the auction's legs the other way
+        if out.originals is not None:
+            out.originals[id(news)] = ticket.for_copying(), written
+        report_fill(out, ticket, written)
 
 
 def _end_hidden_side(out: Outbox, order_id: int) -> None:

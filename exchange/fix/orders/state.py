@@ -4,6 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 from msgspec.msgpack import Decoder
+from msgspec.structs import replace
 
 from spreadbook.protocol.settings import SECOND
 from spreadbook.protocol.terms import Capacity, Instrument, TimeInForce
@@ -64,10 +65,15 @@ class Ticket(Struct, array_like=True):
     leg_values: dict[str, int] = {}  # likewise, by symbol
     reporting: str = ""  # its MultiLegRptTypeReq
     auction: int = 0  # the ref of the one that it responds to
+    unpriced: bool = False  # a drop copy met it partly filled, so its values lack those fills
 
     @property
     def open(self) -> int:
         return 0 if self.ended_as else max(self.quantity - self.filled, 0)
+
+    def for_copying(self) -> "Ticket":
+        """One that shares nothing with this, and has both a strategy and its legs reported."""
+        return replace(self, leg_values=dict(self.leg_values), reporting="")
 
 
 class SessionState(Struct):
@@ -79,6 +85,7 @@ class SessionState(Struct):
     quotes: dict[str, Ticket] = {}  # by side and symbol
     numbered_since: int = 0  # by the wall clock; 0 once that trading day has closed
     responses: dict[int, str] = {}  # their OrderIDs, by the ref of a running auction
+    followed: dict[str, dict[int, Ticket]] = {}  # for a drop copy: open orders, by owner and id
 
     def find(self, client_id: str) -> Ticket | None:
         return self.tickets.get(self.client_ids.get(client_id, ""))

@@ -49,6 +49,26 @@ async def test_it_trades_replaces_and_cancels_a_spread_and_recovers_from_a_crash
     assert len(spreadbook("journal", "trades", venue.folder).stdout.splitlines()) == 1 + 5
 
 
+@pytest.mark.slow
+async def test_a_drop_copy_has_each_fill_once_across_a_crash(venue):
+    venue.start()
+    tags = 797, 448, 442, 32, 14, 151
+    engine = quickfix(venue.folder, user="copy")
+    async with venue.trader("mm1") as maker, venue.trader("bob") as bob, engine as copy:
+        await bob.buy(5, SPREAD, "1.30")
+        await maker.quote({**QUOTES, A: ((2, "2.20"), (2, "2.40"))})
+        assert await reports(copy, 3, *tags) == ["Y bob 3 2 2 3", *["Y bob 2 2 2 3"] * 2]
+        copy.process.send_signal(signal.SIGSTOP)
+        venue.kill()
+        await asyncio.to_thread(venue.start)
+        await maker.quote(QUOTES)
+        copy.process.send_signal(signal.SIGCONT)
+        assert await copy.read() == "logon"
+        assert await reports(copy, 3, 43, *tags) == [f"Y Y bob {n} 3 5 0" for n in "322"]
+        await bob.buy(1, A, "2.40")
+        assert await reports(copy, 1, *tags) == ["Y bob - 1 1 0"]
+
+
 async def test_the_example_buys_a_spread_each_time_that_it_is_run(live):
     async with live.trader("mm1") as maker:
         await maker.quote(QUOTES)
