@@ -17,6 +17,7 @@ from ..process.log import configure_logging
 SUBCOMMANDS = (
     *("demo", "sandbox", "init", "chain", "serve", "bots", "admin", "user"),
     *("web", "broker", "console", "watch", "run", "load", "journal", "backup", "bench"),
+    "dissector",
 )
 # A sold leg or a symbol such as -SPY261218C600.5, sold shares, or an absent price before a comma.
 _NOT_A_FLAG = re.compile(r"-[^=/]*\d{6}[CP][\d.]+|-\d+\*\w+|-,.*", re.IGNORECASE)
