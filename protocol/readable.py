@@ -13,8 +13,8 @@ from .prices import format_price
 from .reports import ComplexFilled, LegFill
 from .settings import SECOND
 
-_PRICES = {"price", "bid", "offer", "tick", "leg_tick", "price_check", "limit"}
-_TIMES = {"time", "lapses_at", "ends_at"}
+PRICE_FIELDS = {"price", "bid", "offer", "tick", "leg_tick", "price_check", "limit"}
+TIME_FIELDS = {"time", "lapses_at", "ends_at"}
 _PLAIN = inspect.IntType, inspect.StrType, inspect.BoolType, inspect.LiteralType, inspect.NoneType
 
 
@@ -44,7 +44,7 @@ def conversions(kind: type[Struct]) -> dict[str, Callable[[Any], Any]]:
             found[name] = _BY_NAME[name]
         elif not is_plain(field.type):
             found[name] = partial(_nested, name)
-        elif name in _PRICES:
+        elif name in PRICE_FIELDS:
             found[name] = _price
     return found
 
@@ -73,7 +73,7 @@ def _nested(name: str, value: Any) -> Any:
         return _fields(value)
     if isinstance(value, list | tuple):
         return [_nested(name, each) for each in value]
-    return _price(value) if name in _PRICES else value
+    return _price(value) if name in PRICE_FIELDS else value
 
 
 @lru_cache(maxsize=16_384)
@@ -90,7 +90,7 @@ def _filled_legs(legs: tuple[LegFill, ...]) -> list[dict[str, Any]]:
 
 
 _BY_NAME: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(_TIMES, format_time),
+    **dict.fromkeys(TIME_FIELDS, format_time),
     "instrument": format_instrument,
     "legs": format_instrument,
     "fill": readable,

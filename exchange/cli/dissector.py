@@ -4,7 +4,7 @@ It is a Lua script, made from this release's messages.
 
 example:
   spreadbook dissector > spreadbook.lua
-  tshark -X lua_script:spreadbook.lua -r feed.pcap -d udp.port==7410,moldudp64 -O spreadbook
+  tshark -X lua_script:spreadbook.lua -r feed.pcap -d udp.port==7500,moldudp64 -O spreadbook
 """
 
 import argparse

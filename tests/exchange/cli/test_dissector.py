@@ -107,3 +107,39 @@ def test_commands_and_reports_are_read_inside_soupbintcp(script):
     order, copied = lines(dissect(frames, script, "tcp"))
     assert order.startswith(f"NewOrder number=1 order_id=1 instrument={A} side=buy quantity=2 pr")
     assert f"legs=(({A} buy ((1 2.40), (1 2.45))), ({B} sell ((2 1.10))))" in copied
+
+
+async def datagrams_of_a_session(venue):
+    """What a server sends, up to the first heartbeat after a spread has traded with its legs."""
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        receiver.setblocking(False)
+        with venue.config_file.open("a") as config:
+            config.write(f'\n[mold]\ndestination = "127.0.0.1:{receiver.getsockname()[1]}"\n')
+        async with venue.in_process(), venue.trader("mm1") as maker, venue.trader("ann") as ann:
+            await maker.quote(QUOTES)
+            await ann.buy(3, SPREAD, "1.30")
+            datagrams = []
+            async with asyncio.timeout(30):
+                while b"legs" not in b"".join(datagrams) or datagrams[-1][18:] != b"\0\0":
+                    datagrams.append(await asyncio.get_running_loop().sock_recv(receiver, 2048))
+            return venue.server.sequencer.venue.engine.core.session, datagrams
+
+
+@pytest.mark.slow
+async def test_a_real_servers_packets_are_read(venue, script):
+    session, datagrams = await datagrams_of_a_session(venue)
+    plain, ours = dissect(datagrams), dissect(datagrams, script)
+    assert complaints(plain) == complaints(ours) == []
+    due, events = int(values(plain[0], "moldudp64.sequence")[0]), []
+    for tree in plain:
+        messages = values(tree, "moldudp64.msgdata")
+        assert values(tree, "moldudp64.session")[0].strip() == session
+        assert values(tree, "moldudp64.sequence") == [str(due)]
+        assert values(tree, "moldudp64.count") == [str(len(messages))]
+        events += [decode_event(bytes.fromhex(each.replace(":", ""))) for each in messages]
+        due += len(messages)
+    assert events[-1].sequence == due - 1  # a mark carries its own number
+    assert [line.split()[0] for line in lines(ours)] == [type(each).__name__ for each in events]
+    trades = [line.partition("quantity=")[2] for line in lines(ours) if "Traded" in line]
+    assert trades == [f"3 price={each} source=legs late=false" for each in ("2.40", "1.10", "1.30")]

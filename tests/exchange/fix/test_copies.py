@@ -3,7 +3,6 @@
 import asyncio
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -17,7 +16,7 @@ from support.modern import (
     use_modern_rules,
 )
 from support.released import released_source
-from support.servers import QUOTES, SPREAD, A, B, spreadbook, until
+from support.servers import QUOTES, SPREAD, A, B, spreadbook
 
 LIMIT = "40=2|60=NOW"
 LEGS = f"555=2|600={A}|624=1|654=x|600={B}|624=2|654=y"
@@ -125,6 +124,7 @@ async def test_it_cannot_trade_and_hears_only_of_those_it_copies(venue):
         assert [each[448] for each in await copy.unread()] == ["bob"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_snapshot", [False, True])
 async def test_every_kind_of_fill_is_resent_after_a_restart(venue, from_snapshot):
     use_modern_rules(venue)
@@ -153,16 +153,16 @@ async def test_every_kind_of_fill_is_resent_after_a_restart(venue, from_snapshot
 
 
 async def test_the_hidden_side_of_a_cross_and_a_firms_share(venue):
-    venue.set("copies", ["bob", "fb1"])
+    venue.set("copies", ["bob", "fb"])
     venue.edit("[classes.XYZ]\n", '[classes.XYZ]\ncross-time = "1ms"\ncrowd-time = "1ms"\n')
-    async with venue.in_process(), FixClient(venue, "copy") as copy, venue.trader("fb1") as broker:
+    async with venue.in_process(), FixClient(venue, "copy") as copy, venue.trader("fb") as broker:
         async with venue.trader("bob") as bob:
             await (await bob.cross("buy", 3, A, "2.30")).done()
         request = await broker.request_market(5, B)
-        await until(lambda: venue.server.sequencer.venue.engine.deadline() > time.time_ns() + 10**9)
+        await asyncio.sleep(0.002)  # the crowd's time
         await (await request.facilitate("buy", "1.20")).done()
         assert sorted(each.of(448, 37, 58, 54, 14, 151) for each in await copy.unread()) == [
-            *("bob 1 - 1 3 0", "bob 1C contra 2 3 0", "fb1 1 - 1 5 0", "fb1 1F firm 2 5 0")
+            *("bob 1 - 1 3 0", "bob 1C contra 2 3 0", "fb 1 - 1 5 0", "fb 1F firm 2 5 0")
         ]
 
 
@@ -174,9 +174,9 @@ async def test_a_journal_in_which_the_first_release_sent_no_copies_stands(venue,
         command = [sys.executable, "-m", "exchange", "serve", venue.folder]
         venue.process = subprocess.Popen(command, cwd=source, stderr=log)
     await asyncio.to_thread(venue.wait_for, "ready")
-    async with copy, venue.trader("bob") as bob, venue.trader("cat") as cat:
-        await bob.buy(5, A, "2.40")
-        await cat.sell(2, A, "2.40")
+    async with copy, FixClient(venue, "bob") as bob, FixClient(venue, "cat") as cat:
+        await bob.ask("D", f"11=a|55={A}|54=1|38=5|44=2.40|{LIMIT}")
+        await cat.ask("D", f"11=a|55={A}|54=2|38=2|44=2.40|{LIMIT}")
         assert await copy.unread() == []
     venue.kill()
     async with venue.in_process(), copy, venue.trader("cat") as cat:
