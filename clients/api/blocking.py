@@ -228,8 +228,11 @@ class BlockingSubscriber(_Connected[Subscriber]):
         tls: ssl.SSLContext | None = None,
         timeout: float | None = TIMEOUT_SECONDS,
         start: int | None = None,
+        mold: str | None = None,
     ) -> None:
-        subscriber = Subscriber(address, user, password, classes=classes, tls=tls, start=start)
+        subscriber = Subscriber(
+            address, user, password, classes=classes, tls=tls, start=start, mold=mold
+        )
         super().__init__(subscriber, timeout)
 
     @classmethod
@@ -237,6 +240,7 @@ class BlockingSubscriber(_Connected[Subscriber]):
         """Take the address, password and TLS setting from an exchange's folder."""
         found = Folder(folder)
         address = found.addresses(Listener.FEED)
+        options["mold"] = found.mold(options.get("mold"))
         return cls(address, user, found.password(user), tls=found.tls(), **options)
 
     classes = _blocking(Subscriber.classes)

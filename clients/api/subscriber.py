@@ -4,6 +4,7 @@ import asyncio
 import ssl
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +21,7 @@ from ..connection.books import RunningRequest
 from ..connection.errors import ConnectionFailed
 from ..connection.feed import Feed
 from ..connection.folder import Folder
+from ..connection.mold.feed import MoldFeed
 from ..connection.runs import Gap
 from .arguments import series_or_stock
 from .auctions import Auction, AuctionWatch
@@ -33,6 +35,7 @@ class Subscriber:
     The books are complete once that is entered, and never show part of a command. It reconnects
     by itself and is sent what it missed, so each trade is seen once. `gaps` tells if that fails.
     With `start`, a number of the feed, the first `trades()` and `auctions()` begin from there.
+    With `mold`, the exchange's MoldUDP64 destination, it uses TCP only when it has to.
     """
 
     def __init__(
@@ -44,8 +47,10 @@ class Subscriber:
         classes: Sequence[str] = (),
         tls: ssl.SSLContext | None = None,
         start: int | None = None,
+        mold: str | None = None,
     ) -> None:
-        self._feed = Feed(address, user, password, classes=classes, tls=tls, start=start)
+        make_feed = Feed if mold is None else partial(MoldFeed, mold)
+        self._feed: Feed = make_feed(address, user, password, classes=classes, tls=tls, start=start)
         self._feed.on_gap = self._missed
         self._feed.on_events = self._applied
         self._feed.on_trade = self._traded
@@ -69,12 +74,19 @@ class Subscriber:
         *,
         classes: Sequence[str] = (),
         start: int | None = None,
+        mold: str | bool | None = None,
     ) -> Self:
         """Take the address, password and TLS setting from an exchange's folder."""
         found = Folder(folder)
         address = found.addresses(Listener.FEED)
         return cls(
-            address, user, found.password(user), classes=classes, tls=found.tls(), start=start
+            address,
+            user,
+            found.password(user),
+            classes=classes,
+            tls=found.tls(),
+            start=start,
+            mold=found.mold(mold),
         )
 
     async def __aenter__(self) -> Self:
@@ -88,6 +100,11 @@ class Subscriber:
     def connected(self) -> bool:
         """Whether it is logged in just now. While it is not, the books stand still."""
         return self._feed.connected
+
+    @property
+    def on_mold(self) -> bool:
+        """Whether it is taking the feed from MoldUDP64 just now, and not over TCP."""
+        return isinstance(self._feed, MoldFeed) and self._feed.on_mold
 
     @property
     def sequence(self) -> int:

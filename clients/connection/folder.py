@@ -39,6 +39,15 @@ class Folder:
         others = [f"{host}:{int(port) + listener}" for host, _, port in peers if port.isdecimal()]
         return list(dict.fromkeys([self.address(listener), *others]))
 
+    def mold(self, wanted: str | bool | None) -> str | None:
+        """A subscriber's `mold` argument, in which True stands for the config's destination."""
+        if wanted is not True:
+            return wanted or None
+        table = self._config.get("mold", {})
+        if "destination" not in table:
+            raise ConnectionFailed(f"{self.path / CONFIG_FILE} has no [mold] with a destination")
+        return f"{table.get('interface', '')}@{table['destination']}"
+
     def tls(self) -> ssl.SSLContext | None:
         tls = self._config.get("tls")
         if tls is None:

@@ -18,6 +18,7 @@ import uvloop
 
 from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
+from ..config.mold import MoldSection
 from ..config.passwords import hash_password
 from ..config.reading import Config, JournalSection, NatsSection, ServerSection
 from ..journal.backends import stream_journal
@@ -30,7 +31,7 @@ from .rig import class_settings, participants
 
 
 async def venue(
-    folder: Path, password: str, snapshot_every: str, stream: str = "", *urls: str
+    folder: Path, password: str, snapshot_every: str, mold: str, stream: str = "", *urls: str
 ) -> None:
     config = Config(
         folder, ServerSection(port=0), journal=JournalSection(snapshot_every=int(snapshot_every))
@@ -38,6 +39,7 @@ async def venue(
     config.participants = {each.name: each for each in participants()}
     config.password_hashes = dict.fromkeys(config.participants, hash_password(password))
     config.classes, config.series = {"XYZ": class_settings()}, {"XYZ": [SYMBOL]}
+    config.mold = MoldSection(mold) if mold else None
     if urls:
         config.nats = NatsSection(list(urls), stream)
     journal = stream_journal(config.nats, folder) if urls else FileJournal.in_folder(folder)
@@ -52,6 +54,7 @@ async def venue(
             "cpu": time.process_time,
             "collect": gc.collect,
             "events": lambda: counts["XYZ"],
+            "sequence": lambda: server.sequencer.durable_feed,
         }
         answering = asyncio.create_task(_answer(questions))
         # It exits as a crash would, leaving all to replay.

@@ -70,10 +70,11 @@ def child(
     snapshot_every: int = NEVER,
     nats: NatsSection | None = None,
     password: str = "",
+    mold: str = "",
 ) -> Iterator[Child]:
     password = password or new_password()
     stream = [nats.stream, *nats.servers] if nats else []
-    extra = [password, str(snapshot_every), *stream] if kind == "venue" else []
+    extra = [password, str(snapshot_every), mold, *stream] if kind == "venue" else []
     command = [*python_command("spreadbook.exchange.bench.children"), kind, str(folder), *extra]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True

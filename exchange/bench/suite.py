@@ -8,7 +8,18 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from ..engine.engine import COMPILED
-from . import cluster, extremes, latency, network, opening, quoting, sandboxes, single, spreads
+from . import (
+    cluster,
+    extremes,
+    latency,
+    multicast,
+    network,
+    opening,
+    quoting,
+    sandboxes,
+    single,
+    spreads,
+)
 from .flows import single_series_flow
 from .peers import import_liquibook
 from .rig import SLICE
@@ -23,6 +34,7 @@ AT_MOST: Final = {
     "cost_at_10x_book": 1.3,
     "bytes_per_resting_order": 400,
     "cpu_with_50_subscribers": 1.5,
+    "cpu_with_mold": 1.15,
     "sandbox_fresh_seconds": 0.15,
     "sandbox_move_seconds": 0.15,
     "sandbox_year_seconds": 10,
@@ -63,6 +75,8 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     yield network.round_trip(flow, scale.commands // 1000, 4 * rounds + 1, parent)
     throughput: dict[str, Any] = network.pipelined(flow, rounds, parent)
     yield throughput
+    yield multicast.server_cost(flow, rounds, parent)
+    yield multicast.subscriber_rate(flow, rounds // 3 or 1, parent)
     top_rate = throughput["durable_tcp_commands_per_second"]
     yield latency.under_load(long_flow, top_rate, scale.latency_seconds, parent)
     yield network.recovery(long_flow, parent)

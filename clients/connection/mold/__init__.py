@@ -1,0 +1,1 @@
+"""The feed over MoldUDP64: its sockets, putting packets in order, and when to use TCP instead."""
