@@ -125,6 +125,7 @@ async def test_it_takes_only_its_own_classes(venue, relay):
         assert (market.classes(), logins, list(trades.unread)) == (["ABC"], [], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", ["data", "everything"])
 async def test_it_falls_back_on_tcp_and_returns(venue, relay, monkeypatch, lost):
     monkeypatch.setattr(receiver, "_STUCK_SECONDS", 0.1)
@@ -142,6 +143,7 @@ async def test_it_falls_back_on_tcp_and_returns(venue, relay, monkeypatch, lost)
         await until(lambda: market.on_mold)
 
 
+@pytest.mark.slow
 async def test_it_outlives_a_restart_and_syncs(venue):
     turn_on(venue, free_address())
     market = venue.subscriber(mold=True)
