@@ -29,6 +29,10 @@ def writer(kind: type[Struct], is_nested: bool = False) -> Writer:
             continue
         if convert is None and isinstance(field.type, inspect.IntType):
             members.append(f'"{name}": {{message.{name}}}')
+        elif convert is None and isinstance(field.type, inspect.BoolType):
+            members.append(f'"{name}": {{"true" if message.{name} else "false"}}')
+        elif convert is None and isinstance(field.type, inspect.LiteralType):
+            members.append(f'"{name}": "{{message.{name}}}"')  # our own words need no escapes
         else:
             helpers[name] = _value_writer(field, convert)
             members.append(f'"{name}": {{{name}(message.{name})}}')
