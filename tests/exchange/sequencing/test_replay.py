@@ -24,12 +24,13 @@ class Clock:
 
 @pytest.fixture
 def journal(capsys):
-    """Runs the command off this loop, and gives its status and all that it printed."""
+    """Runs the command off this loop, and gives its status and its output or complaint."""
 
     async def run(*words):
         capsys.readouterr()
         status = await asyncio.to_thread(main, ["journal", *map(str, words)])
-        return status, "".join(capsys.readouterr())
+        printed = capsys.readouterr()
+        return status, printed.err if status else printed.out
 
     return run
 
