@@ -3,6 +3,7 @@
 import asyncio
 import socket
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
@@ -14,28 +15,29 @@ from spreadbook.protocol.mold import MAX_PACKET_BYTES, Header
 
 from .flows import Flow
 from .network import flood, scratch
-from .rig import TRADER, Disagreement, interleaved, median_ratio
+from .rig import TRADER, Disagreement, median_ratio
 from .sockets import PATIENCE_SECONDS, Child, child, frames_of
 
 
 def server_cost(flow: Flow, rounds: int, parent: Path | None) -> dict[str, object]:
     data = b"".join(frames_of(flow.steps))
+    on, off = zip(*(_on_and_off(flow, data, parent) for _ in range(rounds)), strict=True)
+    return {"cpu_with_mold": median_ratio(on, off)}
 
-    def off() -> float:
-        with scratch(parent) as folder, child("venue", folder) as server:
-            return flood(server, flow, data, 1).cpu_seconds
 
-    def on() -> float:
-        with (
-            _sink() as (sink, address),
-            scratch(parent) as folder,
-            child("venue", folder, mold=address) as server,
-        ):
-            cost = flood(server, flow, data, 1).cpu_seconds
-            _await_heartbeat(sink, int(server.ask("sequence")) + 1)
-            return cost
-
-    return {"cpu_with_mold": median_ratio(*interleaved(rounds, on, off))}
+def _on_and_off(flow: Flow, data: bytes, parent: Path | None) -> list[float]:
+    """Two servers' CPU times. They run at once, so that a noisy spell falls on both."""
+    with (
+        _sink() as (sink, address),
+        scratch(parent) as one,
+        scratch(parent) as other,
+        child("venue", one, mold=address) as on,
+        child("venue", other) as off,
+        ThreadPoolExecutor(2) as threads,
+    ):
+        costs = list(threads.map(lambda each: flood(each, flow, data, 1).cpu_seconds, (on, off)))
+        _await_heartbeat(sink, int(on.ask("sequence")) + 1)
+    return costs
 
 
 def subscriber_rate(flow: Flow, rounds: int, parent: Path | None) -> dict[str, object]:
