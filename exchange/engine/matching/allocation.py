@@ -14,6 +14,8 @@ LMM_PERCENT: Final = 40
 
 def allocate(level: Level, quantity: int, pro_rata: bool, lmm: Order | None = None) -> list[Share]:
     """Who trades how much of `quantity`. `lmm` is a quote here that has earned the LMM's share."""
+    if pro_rata and level.oldest is level.newest:
+        return _by_time(level, quantity)  # there is nobody to share with
     if pro_rata:
         return _customers_then_pro_rata(level, quantity, lmm)
     return _by_time(level, quantity) if lmm is None else _by_time_with_lmm(level, quantity, lmm)
@@ -137,6 +139,8 @@ def _customers_ahead(level: Level, quote: Order) -> list[Order]:
 
 
 def _customers_then_pro_rata(level: Level, quantity: int, lmm: Order | None) -> list[Share]:
+    if lmm is None and not level.customer_size and not level.aon_size:
+        return by_size(level.orders(), quantity)
     customers, others, all_or_none = pro_rata_groups(level)
     shares = in_turn(customers, quantity)
     balance = quantity - total(shares)

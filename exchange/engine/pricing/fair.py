@@ -3,8 +3,9 @@
 A target is a fraction. A trade's targets share one denominator, so only whole numbers appear.
 """
 
+from ..state.book import BUY
 from ..state.markets import Series, Strategy
-from .legprices import LegRanges, net_price
+from .legprices import LegRanges, net_price, pair_of
 from .solver import Box, solve
 
 
@@ -14,7 +15,10 @@ def chosen_prices(strategy: Strategy, first_prices: list[int]) -> list[int]:
         return first_prices
     tick, net = strategy.option_class.net_tick, net_price(strategy, first_prices)
     targets, denominator = _targets(strategy, net)
-    ranges, scale = LegRanges(strategy, True), denominator * tick
+    scale = denominator * tick
+    if strategy.may_leg:
+        return pair_of(strategy, BUY, True).prices(net // tick, _nearest(targets[0], scale), tick)
+    ranges = LegRanges(strategy, True)
     box = Box(strategy.ratios, ranges.lows, ranges.highs)
     ticks = _nearest_in_range(box, net // tick, targets, scale)
     if ticks is None:
@@ -46,6 +50,10 @@ def _national(series: Series) -> tuple[int, int]:
     return bid, bid if offer is None else max(bid, offer)
 
 
+def _nearest(target: int, scale: int) -> int:
+    return (2 * target + scale - 1) // (2 * scale)  # a half goes down
+
+
 def _nearest_in_range(box: Box, net: int, targets: list[int], scale: int) -> list[int] | None:
     """Each leg in turn as near its target as leaves the later ones a remainder in their range.
 
@@ -53,7 +61,7 @@ def _nearest_in_range(box: Box, net: int, targets: list[int], scale: int) -> lis
     """
     ticks, left = [], net - box.base
     for leg in range(len(targets)):
-        nearest = (2 * targets[leg] + scale - 1) // (2 * scale) - box.lows[leg]  # a half goes down
+        nearest = _nearest(targets[leg], scale) - box.lows[leg]
         lowest, highest = box.lowest(leg, left), box.highest(leg, left)
         if lowest > highest:
             return None

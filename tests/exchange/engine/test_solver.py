@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from spreadbook.exchange.engine.pricing.pairs import Pair
 from spreadbook.exchange.engine.pricing.solver import solve
 
 
@@ -39,3 +40,19 @@ def test_sixteen_wide_legs_with_no_answer_are_refused_exactly():
     assert solve(ratios, lows, highs, 10_001, 10_001) is None
     values = solve(ratios, lows, highs, 10_001, 10_002)
     assert sum(map(int.__mul__, ratios, values)) == 10_002
+
+
+def test_two_legs_one_to_one_agree_with_trying_everything():
+    random, found = Random(2), 0
+    for _ in range(1_000):
+        signs = [random.choice((1, -1)) for _ in range(2)]
+        lows = [random.randint(1, 6) for _ in signs]
+        highs = [low + random.randint(-1, 5) for low in lows]
+        first = random.randint(-15, 12)
+        last = first + random.randint(-1, 8)
+        pair = Pair(signs[0], (lows[0], highs[0]), signs[1], (lows[1], highs[1]))
+        net = pair.least_net(first, last)
+        prices = None if net is None else pair.prices(net, 0, 1)
+        assert prices == by_trying_everything(signs, lows, highs, first, last)
+        found += prices is not None
+    assert found > 100
