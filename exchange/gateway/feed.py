@@ -4,8 +4,8 @@ from spreadbook.protocol.codec import MALFORMED, decode_subscribe, decode_sync
 from spreadbook.protocol.login import Login, encode_accepted
 from spreadbook.protocol.reasons import quoted
 
-from ..marketdata.publisher import Subscription
 from ..marketdata.replay import Replay, can_replay
+from ..marketdata.subscriptions import Subscription
 from ..sequencing.venue import Malformed
 from .soup import SoupLink
 

@@ -196,7 +196,7 @@ class Link(asyncio.Protocol):
     def write_snapshot(self, data: bytes) -> None:
         """Write something that may alone be larger than the limit on unsent bytes."""
         self.write(data)
-        self._excused_bytes = len(data)
+        self._excused_bytes += len(data)
 
     def pause_writing(self) -> None:
         self._writable.clear()

@@ -6,64 +6,40 @@ carry several records, and order entry keeps most of the loop's time.
 """
 
 import asyncio
-from typing import Final, NamedTuple, Protocol
+from collections.abc import Iterator
+from typing import Final
 
-from spreadbook.protocol.feed import FIRST_EXTENDED_TYPE, Synced
-from spreadbook.protocol.framing import sequenced, without_types_from
+from spreadbook.protocol.feed import Synced
+from spreadbook.protocol.framing import sequenced
 
-from ..engine.snapshot.display import display
 from ..journal.records import Record, Stream
 from ..sequencing.sequencer import Sequencer
+from .joining import Cache, Joining
+from .subscriptions import Reader, Subscription
 
 _FEW_READERS: Final = 8
 _PAUSE_SECONDS_A_READER: Final = 0.000_1
-
-
-class Reader(Protocol):
-    closed: bool
-
-    def write(self, data: bytes) -> None: ...
-
-    def write_snapshot(self, data: bytes) -> None: ...
-
-    async def writable(self) -> None: ...
-
-
-class Subscription(NamedTuple):
-    classes: frozenset[str]  # none means all
-    extended: bool  # it takes the events that the first release does not know
-
-    def covers(self, underlying: str) -> bool:
-        return not self.classes or underlying in self.classes
 
 
 class Publisher:
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
         self._groups: dict[Subscription, set[Reader]] = {}
-        self._snapshots: dict[str, tuple[int, bytes]] = {}  # by class, with its event count
+        self._cache: Cache = {}
+        self._waiting: dict[Reader, Subscription] = {}  # for the next snapshot
+        self._joining: Joining | None = None
+        self._early_syncs: dict[Reader, int] = {}  # of all who have not had their snapshots
         self._unsent: list[Stream] = []
         self._syncing: list[Reader] = []  # each is owed a `Synced`, after what is unsent
         self._paused = False
         sequencer.listeners.append(self._publish)
 
     def subscribe(self, reader: Reader, wanted: Subscription) -> None:
-        # The engine runs ahead of the journal. So the snapshot is taken at the end of a record,
-        # and joins the stream at just the moment when that record is delivered.
-        self._sequencer.seal()
-        listed = self._sequencer.venue.engine.core.listings.classes
-        parts = [
-            self.as_wanted(wanted, name, self._snapshot(name))
-            for name in listed
-            if wanted.covers(name)
-        ]
-        snapshot = b"".join([*parts, sequenced([Synced(self._sequencer.venue.feed_sequence)])])
-
-        def start() -> None:
-            self.join(reader, wanted)
-            reader.write_snapshot(snapshot)
-
-        self._sequencer.when_durable(start)
+        """Send it a snapshot, and then all that follows."""
+        self._waiting[reader] = wanted
+        self._early_syncs[reader] = 0
+        if self._joining is None:
+            self._begin_snapshot()
 
     def join(self, reader: Reader, wanted: Subscription) -> None:
         """Send it every record that becomes durable from now on."""
@@ -73,6 +49,9 @@ class Publisher:
 
     def sync(self, reader: Reader) -> None:
         """Send `Synced`, after the events of every command that has been applied so far."""
+        if reader in self._early_syncs:
+            self._early_syncs[reader] += 1
+            return
 
         def answer() -> None:
             self._syncing.append(reader)
@@ -89,32 +68,40 @@ class Publisher:
 
     def flush(self) -> None:
         streams, self._unsent = self._unsent, []
+        listed = self._sequencer.venue.engine.core.listings.classes
         for wanted, readers in list(self._groups.items()):
-            data = b"".join(
-                [self.as_wanted(wanted, s.name, s.frames) for s in streams if wanted.covers(s.name)]
-            )
-            if data:
+            if data := wanted.of_runs(listed, streams):
                 for reader in list(readers):
                     reader.write(data)
         while self._syncing:
             self._syncing.pop().write(sequenced([Synced(self._sequencer.durable_feed)]))
 
-    def as_wanted(self, wanted: Subscription, underlying: str, frames: bytes) -> bytes:
-        """A run of a class's events, with its mark."""
-        listed = self._sequencer.venue.engine.core.listings.classes
-        if wanted.extended or not listed[underlying].extended_events:
-            return frames
-        kept, count = without_types_from(frames, FIRST_EXTENDED_TYPE)
-        return kept if count > 1 else b""  # the first release fails on a mark with no events
+    def _begin_snapshot(self) -> None:
+        # The engine runs ahead of the journal. So the snapshot is taken at the end of a record,
+        # and none of it leaves until that record is delivered.
+        self._sequencer.seal()
+        readers, self._waiting = self._waiting, {}
+        self._joining = joining = Joining(self._sequencer, readers, self._cache)
+        self._sequencer.when_durable(lambda: self._take_turn(joining, joining.turns()))
 
-    def _snapshot(self, name: str) -> bytes:
-        venue = self._sequencer.venue
-        count, frames = self._snapshots.get(name, (0, b""))
-        if count != venue.event_counts[name]:
-            core = venue.engine.core
-            frames = sequenced(list(display(core, core.listings.classes[name])))
-            self._snapshots[name] = venue.event_counts[name], frames
-        return frames + sequenced([venue.mark(name)])
+    def _take_turn(self, joining: Joining, turns: Iterator[None]) -> None:
+        try:
+            next(turns)
+        except StopIteration:
+            self._end_snapshot(joining)
+        except Exception as error:
+            self._sequencer.fail(error)  # a bug, and nobody could join after it
+        else:
+            asyncio.get_running_loop().call_soon(self._take_turn, joining, turns)
+
+    def _end_snapshot(self, joining: Joining) -> None:
+        self._joining = None
+        for reader, wanted in joining.readers.items():
+            self.join(reader, wanted)
+            for _ in range(self._early_syncs.pop(reader)):
+                self.sync(reader)
+        if self._waiting:
+            self._begin_snapshot()
 
     def _publish(self, record: Record) -> None:
         if self._groups:

@@ -18,7 +18,8 @@ from ..process.log import log
 from ..sequencing.numbering import numbered
 from ..sequencing.resend import stored_feed
 from ..sequencing.sequencer import Sequencer
-from .publisher import Publisher, Reader, Subscription
+from .publisher import Publisher
+from .subscriptions import Reader, Subscription
 
 _TURN_BYTES: Final = 16 << 10
 _MOST_WAITING_BYTES: Final = 16 << 20
@@ -92,13 +93,14 @@ class Replay:
                 yield stream, first
 
     async def _send(self, streams: AsyncIterator[tuple[Stream, int]]) -> None:
+        listed = self._sequencer.venue.engine.core.listings.classes
         parts: list[bytes] = []
         size = 0
         try:
             async for stream, first in streams:
                 if self._wanted.covers(stream.name):
                     frames = skip_frames(stream.frames, self._next - first)
-                    parts.append(self._publisher.as_wanted(self._wanted, stream.name, frames))
+                    parts.append(self._wanted.of_run(listed[stream.name], frames))
                 self._next = first + stream.count + 1
                 size += len(stream.frames)
                 if size >= _TURN_BYTES:

@@ -31,7 +31,8 @@ def mass_cancel(core: Core, sender: Account, command: MassCancel) -> None:
         cause: CancelCause = "requested" if account is sender else "operator"
         for order in list(account.orders.values()) if command.orders else []:
             market = order.written.market
-            is_named = only in (None, market.option_class) and series in (None, market)
+            in_class = only is None or only is market.option_class
+            is_named = in_class and (series is None or series is market)
             if is_named and order.written.turn(order.sign) != -sign and not order.locked:
                 core.cancel(order, cause)
         if command.quotes and series is None:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import i64, mypyc_attr, u8
+from mypy_extensions import i32, i64, mypyc_attr, u8
 
 from spreadbook.protocol.terms import Capacity, Origin, Side, TimeInForce
 
@@ -67,6 +67,7 @@ class Order:
         self.in_auction = False
         self.on_floor = False  # a floor order or a response, which the feed must not show
         self.locked = False  # in a cross or a facilitation, so its owner cannot change it
+        self.read_in: i32 = 0  # see frozen.py
         self.guard: Guard | None = None  # counts the fills of a quote
         self.level: Level | None = None
         self.older: Order | None = None

@@ -49,6 +49,7 @@ class Core:
             account.requests.clear()
 
     def rest(self, order: Order) -> None:
+        _before_change(order)
         market = order.written.market
         ladder = market.side(order.sign)
         level = ladder.add(order)
@@ -58,10 +59,11 @@ class Core:
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
             self.define(market)
-            self._strategy_changed(market, order.sign, order_added(order))
+            self._strategy_changed(market, order, order_added(order))
 
     def shrink(self, order: Order, quantity: int) -> None:
         """Take some of what an order has open. It keeps its place until nothing is left."""
+        _before_change(order)
         order.reduce(quantity)
         if order.on_floor:
             if order.origin == "order":
@@ -73,6 +75,7 @@ class Core:
 
     def lift(self, order: Order) -> None:
         """Take an order out of its book or its auction, still open, so that it can arrive anew."""
+        _before_change(order)
         if order.level is not None:
             self._resting_changed(order, order.level, 0)
         elif order.in_auction:
@@ -168,7 +171,7 @@ class Core:
         if isinstance(market, Series):
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
-            self._strategy_changed(market, order.sign, OrderChanged(order.ref, shown))
+            self._strategy_changed(market, order, OrderChanged(order.ref, shown))
 
     def _level_changed(self, series: Series, sign: int, level: Level) -> None:
         event = LevelChanged(series.shown_id, side_of(sign), level.shown_price, level.size)
@@ -178,10 +181,16 @@ class Core:
         if series.has_candidates or series.option_class.queues:
             self.series_changed(series)
 
-    def _strategy_changed(self, strategy: Strategy, sign: int, event: StrategyEvent) -> None:
+    def _strategy_changed(self, strategy: Strategy, order: Order, event: StrategyEvent) -> None:
         self.tape.publish_strategy(strategy.option_class, strategy.has_stock, event)
-        self.watcher.book_changed(strategy, sign)
-        self.legging.strategy_changed(strategy)
+        self.watcher.book_changed(strategy, order.sign)
+        self.legging.order_changed(strategy, order)
+
+
+def _before_change(order: Order) -> None:
+    frozen = order.written.market.option_class.frozen
+    if frozen is not None:
+        frozen.keep(order)
 
 
 def order_added(order: Order) -> OrderAdded:

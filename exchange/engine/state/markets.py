@@ -6,6 +6,8 @@ from collections import deque
 from datetime import date
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i32
+
 from spreadbook.protocol.feed import FeedEvent, StrategyDefined
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import format_price
@@ -22,6 +24,7 @@ from .watching.triggers import Watch
 
 if TYPE_CHECKING:
     from .accounts import Account
+    from .frozen import FrozenBooks
     from .procedures import Procedure
 
 _TICK_BREAK: Final = TICK_BREAK  # compiled, this one takes no lookup
@@ -40,6 +43,8 @@ class OptionClass:
         self.strategies: deque[Strategy] = deque()  # those that have a book; see listings.py
         self.feed: list[FeedEvent] = []  # not yet drained
         self.extended_events = 0  # ever published
+        self.frozen: FrozenBooks | None = None  # while a snapshot of its books is being read
+        self.readings: i32 = 0  # how many have been
         self.phase = OPEN
         self.queues = False  # for an opening; this outlasts a halt
         self.configure(settings)
@@ -126,6 +131,7 @@ class Series(Market):
         self.legging = LeggingBook(self) if option_class.legging_orders else None
         self.has_candidates = False  # some strategy could show a legging order here
         self.changed = False  # since what derives from its book was last published
+        self.read_in: i32 = 0  # see frozen.py
         self.opening = (0, 0)  # the price and quantity that the feed shows
 
     def check_price(self, price: int) -> None:

@@ -118,6 +118,7 @@ class Candidate:
         self.order: Order | None = None
         self.orders = orders  # its side of the strategy
         self.is_active = False
+        self.outdated = True  # the order that it should stand for may have changed
         self._previous: Candidate | None = None
         self._on_rise = _Wake(other.on_rise, self)
         self._on_fall = _Wake(side.on_fall, self)
@@ -127,6 +128,13 @@ class Candidate:
         self.order = order
         if order is not None:
             self.order_rank, self.order_open, self.order_ref = order.rank, order.open, order.ref
+
+    def outranks(self, order: Order) -> bool:
+        """Whether its own order stays ahead of another on that side, whatever the other does."""
+        if self.order is None or self.order is order:
+            return False
+        rank: i64 = order.rank
+        return rank < self.order_rank or (rank == self.order_rank and not order.customer)
 
     def review(self) -> None:
         """Make it and its twin active, or put both to sleep."""

@@ -23,10 +23,18 @@ class Legging:
         self._stale: list[LeggingSide] = []
 
     def strategy_changed(self, strategy: Strategy) -> None:
-        wanted = strategy.option_class.legging_orders or len(strategy.candidates) > 0
-        if wanted and strategy.may_leg and not strategy.changed:
-            strategy.changed = self.behind = True
-            self._strategies.append(strategy)
+        for candidate in strategy.candidates:
+            candidate.outdated = True
+        self._queue(strategy)
+
+    def order_changed(self, strategy: Strategy, order: Order) -> None:
+        """It has entered the strategy's book, changed in it, or left it."""
+        if len(strategy.candidates):
+            candidate = strategy.candidates[0 if order.sign > 0 else 1]
+            if candidate.outranks(order):
+                return
+            candidate.outdated = True
+        self._queue(strategy)
 
     def series_changed(self, series: Series) -> None:
         book = series.legging
@@ -52,6 +60,12 @@ class Legging:
                 _show(side.book, changed)
         self.behind = False
 
+    def _queue(self, strategy: Strategy) -> None:
+        wanted = strategy.option_class.legging_orders or len(strategy.candidates) > 0
+        if wanted and strategy.may_leg and not strategy.changed:
+            strategy.changed = self.behind = True
+            self._strategies.append(strategy)
+
     def _review_strategy(self, strategy: Strategy) -> None:
         strategy.changed = False
         option_class = strategy.option_class
@@ -60,6 +74,9 @@ class Legging:
             books = [self._book_of(series) for series in strategy.series]
             strategy.candidates = [_twins(strategy, books, sign) for sign in (BUY, SELL)]
         for candidate in strategy.candidates:
+            if not candidate.outdated:
+                continue
+            candidate.outdated = False
             order = _first_displayed(candidate.orders, option_class.pro_rata) if shows else None
             if order is not None and order.stp:
                 order = None
