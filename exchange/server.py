@@ -5,7 +5,6 @@ applies the leader's records and serves the feed, until the lead falls to it.
 """
 
 import asyncio
-import gc
 import time
 from contextlib import suppress
 from functools import partial
@@ -36,13 +35,6 @@ from .sequencing.snapshots.schedule import Snapshots, TakeSnapshot
 _STALLED_SECONDS: Final = 2
 _FOLLOWING: Final = "this server follows, and its leader takes the orders"
 _CUT_OFF: Final = "this server is cut off from its journal"
-
-
-def calm_the_collector() -> None:
-    """For a process that only serves. What start-up made is never scanned again."""
-    gc.unfreeze()  # an earlier server of this process may be garbage now
-    gc.collect()
-    gc.freeze()
 
 
 class Server:

@@ -16,6 +16,7 @@ from typing import cast
 
 import uvloop
 
+from spreadbook.protocol.commands import Command, ListSeries, TakeSnapshot
 from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
 from ..config.mold import MoldSection
@@ -25,9 +26,10 @@ from ..journal.backends import stream_journal
 from ..journal.disk import sync_data
 from ..journal.files import FileJournal
 from ..process.log import configure_logging
-from ..server import Server, calm_the_collector
+from ..sequencing.collector import calm_the_collector
+from ..server import Server
 from .flows import SYMBOL
-from .rig import class_settings, participants
+from .rig import DEEP_SERIES, TRADER, class_settings, participants, series
 
 
 async def venue(
@@ -46,7 +48,7 @@ async def venue(
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
     async with Server(config, journal) as server:
-        calm_the_collector()
+        calm_the_collector(server.sequencer)
         addresses = (server.gateway.address(each) for each in (Listener.ORDERS, Listener.FEED))
         print(*(address.rpartition(":")[2] for address in addresses), flush=True)
         counts = server.sequencer.venue.event_counts
@@ -55,12 +57,21 @@ async def venue(
             "collect": gc.collect,
             "events": lambda: counts["XYZ"],
             "sequence": lambda: server.sequencer.durable_feed,
+            "resting": lambda: len(server.sequencer.venue.engine.account(TRADER).orders),
+            "list": lambda: _submit(server, ListSeries(0, "XYZ", series(DEEP_SERIES))),
+            "snapshot": lambda: _submit(server, TakeSnapshot(0)),
+            "snapshots": lambda: len(list(folder.rglob("*.snapshot"))),
         }
         answering = asyncio.create_task(_answer(questions))
         # It exits as a crash would, leaving all to replay.
         answering.add_done_callback(lambda _: os._exit(0))
         await server.serve(stop)
     os._exit(0)
+
+
+def _submit(server: Server, command: Command) -> int:
+    server.sequencer.submit_own(command)
+    return server.sequencer.venue.commands
 
 
 async def echo(folder: Path) -> None:

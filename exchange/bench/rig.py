@@ -24,6 +24,7 @@ from ..process.errors import UserError
 TICK: Final = 100
 BATCH: Final = 250  # commands between drains, which is about a busy server's record
 SLICE: Final = 10_000  # commands that one side plays before the other has its turn
+DEEP_SERIES: Final = 1_000  # that a served deep book is spread over
 TRADER: Final = "ann"
 MAKER: Final = "mm1"
 

@@ -46,14 +46,14 @@ class Child:
     def trader(self) -> socket.socket:
         connection = self.connect(self.ports[0])
         connection.sendall(Login(TRADER, self.password).encode())
-        _read_until(connection, encode(["XYZ"]))  # the end of the welcome
+        read_until(connection, encode(["XYZ"]))  # the end of the welcome
         return connection
 
     def subscriber(self) -> socket.socket:
         connection = self.connect(self.ports[1])
         subscribe = packet(UNSEQUENCED, encode(Subscribe()))
         connection.sendall(Login(TRADER, self.password).encode() + subscribe)
-        _read_until(connection, b"S" + encode(Synced())[:-1])  # as far as its number
+        read_until(connection, b"S" + encode(Synced())[:-1])  # as far as its number
         return connection
 
     def _line(self) -> str:
@@ -106,7 +106,7 @@ def messages(framer: Framer, data: bytes) -> Iterator[bytes]:
             yield payload
 
 
-def _read_until(connection: socket.socket, ending: bytes) -> None:
+def read_until(connection: socket.socket, ending: bytes) -> None:
     data = b""
     while ending not in data:
-        data += receive(connection)
+        data = data[-len(ending) :] + receive(connection)

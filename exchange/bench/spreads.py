@@ -21,23 +21,26 @@ Step = tuple[int, Legs, Side, int, int, TimeInForce]  # size 0 cancels
 
 
 def complex_against_single(single: Flow, length: int, rounds: int) -> dict[str, object]:
+    """And the same two-leg orders under `modern`, against `arca-2008`."""
     steps = _flow(length)
-    ones, twos = [], []
+    ones, twos, moderns = [], [], []
     for _ in range(rounds):
-        one, two = Rig([SYMBOL]), _quoted_rig()
+        one, two, modern = Rig([SYMBOL]), _quoted_rig(), _quoted_rig("modern")
         for singles, doubles in zip(
             slices(single.steps, SLICE), slices(steps, SLICE), strict=False
         ):
             ones.append(play(one, in_cache(singles))[0])
             twos.append(_cost(two, doubles))
+            moderns.append(_cost(modern, doubles))
     return {
         "complex_vs_single_cost": median_ratio(twos, ones),
+        "modern_vs_arca_cost": median_ratio(moderns, twos),
         "complex_commands_per_second": round(1 / median(twos)),
     }
 
 
-def _quoted_rig() -> Rig:
-    rig, size, half = Rig(_SERIES), 1_000_000, _HALF_WIDTH // 2 * TICK
+def _quoted_rig(rules: str = "arca-2008") -> Rig:
+    rig, size, half = Rig(_SERIES, rules), 1_000_000, _HALF_WIDTH // 2 * TICK
     values = [(3_000 - _VALUE * n) * TICK for n in range(len(_SERIES))]
     entries = [
         QuoteEntry(s, size, v - half, size, v + half) for s, v in zip(_SERIES, values, strict=True)

@@ -15,6 +15,7 @@ from . import (
     multicast,
     network,
     opening,
+    pauses,
     quoting,
     sandboxes,
     single,
@@ -30,7 +31,8 @@ AT_MOST: Final = {
     "quote_cost_with_100k_complex": 1.5,
     "quote_cost_with_legging_orders": 2,
     "opening_cost_at_10x_orders": 1.5,
-    "complex_vs_single_cost": 3,
+    "complex_vs_single_cost": 2.5,
+    "modern_vs_arca_cost": 1.3,
     "cost_at_10x_book": 1.3,
     "bytes_per_resting_order": 400,
     "cpu_with_50_subscribers": 1.5,
@@ -50,10 +52,11 @@ class Scale(NamedTuple):
     complex_orders: int = 100_000
     crossed: int = 1_000
     days: int = 365  # that a sandbox passes; the figure is scaled to a year
+    paused_book: int = 1_000_000
 
 
 FULL: Final = Scale(9, 300_000, 1_000_000, 3)
-QUICK: Final = Scale(3, 100_000, 150_000, 0.6)
+QUICK: Final = Scale(3, 100_000, 150_000, 0.6, paused_book=100_000)
 
 
 def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]]:
@@ -80,6 +83,7 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     top_rate = throughput["durable_tcp_commands_per_second"]
     yield latency.under_load(long_flow, top_rate, scale.latency_seconds, parent)
     yield network.recovery(long_flow, parent)
+    yield pauses.pauses(scale.paused_book, parent)
     yield sandboxes.sandbox_costs(rounds, scale.days, parent)
 
 

@@ -19,7 +19,8 @@ from ..journal.backends import PATIENCE_SECONDS, stream_journal
 from ..journal.files import FileJournal
 from ..journal.records import MustReload
 from ..process.log import configure_logging, log
-from ..server import Server, calm_the_collector
+from ..sequencing.collector import calm_the_collector
+from ..server import Server
 from .options import add_folder, add_nats, port, stop_on_signals
 
 _PATIENCE_TO_STOP_SECONDS: Final = 5
@@ -49,7 +50,7 @@ async def _serve(config: Config) -> None:
     stop = stop_on_signals()
     journal = FileJournal.in_folder(config.folder, config.journal.segment_bytes)
     async with Server(config, journal) as server:
-        calm_the_collector()
+        calm_the_collector(server.sequencer)
         await server.serve(stop)
 
 
@@ -78,7 +79,7 @@ async def _serve_a_term(
     signalled.add_done_callback(stop)
     try:
         async with Server(config, journal) as server:
-            calm_the_collector()
+            calm_the_collector(server.sequencer)
             if not over.is_set():
                 journal.wait_at_most(None)
             await server.serve(over)

@@ -14,13 +14,14 @@ pytest.importorskip("liquibook", reason="liquibook has no wheel for this machine
 def test_a_tiny_run_gives_every_figure(tmp_path):
     tiny = suite.Scale(
         1, 4_000, 4_000, 0.1, deep_book=10_000, complex_orders=1_000, crossed=20, days=30
-    )
+    )._replace(paused_book=2_000)
     figures = {}
     for some in suite.measure(tiny, tmp_path):
         figures |= some
     gc.unfreeze()
     assert [key for key in suite.AT_LEAST | suite.AT_MOST if not figures[key] > 0] == []
     assert list(figures["latency_ms"]["80%"]) == ["rate", "p50", "p99", "p99.9", "max"]
+    assert min(figures["pauses_ms"].values()) > 0
     assert figures["recovery"]["commands"] == 4_000
     assert list(tmp_path.iterdir()) == []
 
