@@ -18,6 +18,8 @@ FOLDERS = "clients", "exchange", "protocol"  # each installs under `spreadbook`
 # Modules that define msgspec Structs cannot be compiled.
 UNCOMPILED = {"__init__.py", "saved.py"}
 HOT_PATH = [
+    "clients/api/ledger.py",
+    "clients/connection/outbox.py",
     "protocol/framing.py",
     "protocol/payoff.py",
     "exchange/sequencing/venue.py",
@@ -37,7 +39,8 @@ def installed_view(scratch: str) -> Path:
     for folder in FOLDERS:
         shutil.copytree(folder, package / folder)
     shutil.copy("spreadbook/_aliases.py", package)
-    (package / "__init__.py").touch()  # the real one would have mypyc check the clients too
+    for folder in ".", "clients":  # the real ones would have mypyc check all of the clients
+        (package / folder / "__init__.py").write_text("")
     return package.parent
 
 

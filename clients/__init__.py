@@ -5,6 +5,7 @@ objects as `import spreadbook` does.
 """
 
 from spreadbook.clients.api.auctions import Auction
+from spreadbook.clients.api.batch import Batch
 from spreadbook.clients.api.blocking import (
     BlockingOrder,
     BlockingRequest,
@@ -35,6 +36,7 @@ from .connection.runs import Gap
 __all__ = [
     "Adjustment",
     "Auction",
+    "Batch",
     "BidOffer",
     "BlockingOrder",
     "BlockingRequest",

@@ -3,7 +3,7 @@
 import operator
 import reprlib
 from collections.abc import Callable
-from typing import Any, Final, get_args, get_type_hints
+from typing import Any, Final, TypeVar, get_args, get_type_hints
 
 from msgspec import DecodeError
 from msgspec.msgpack import Decoder, Encoder
@@ -11,6 +11,8 @@ from msgspec.msgpack import Decoder, Encoder
 from .commands import Command, Numbered
 from .feed import FeedEvent, Subscribe, Sync
 from .reports import Report, Welcome
+
+C = TypeVar("C", bound=Numbered)
 
 MALFORMED: Final = (DecodeError, UnicodeDecodeError, RecursionError)
 """What decoding raises when the bytes are not the message that they should be."""
@@ -37,10 +39,10 @@ _encode_leniently: Final = Encoder(enc_hook=_plain).encode
 _UNENCODABLE: Final = (TypeError, OverflowError, UnicodeEncodeError, RecursionError)
 
 
-def checked(command: Numbered) -> Numbered:
+def checked(command: C) -> C:
     """The command as the server will read it. Raises ValueError or TypeError if it could not."""
     try:
-        return decode_command(_encode_leniently(command))
+        return decode_command(_encode_leniently(command))  # type: ignore[return-value]
     except DecodeError as error:
         problem, _, place = str(error).partition(" - at `$[")
         field = command.__struct_fields__[int(place.partition("]")[0]) - 1]

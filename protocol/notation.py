@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from .prices import format_price
 from .reasons import quoted
@@ -19,9 +20,18 @@ _BEFORE_A_LEG = re.compile(r"(?<![\s*+-])\s+(?=[+-])")
 
 def parse_instrument(text: Written, names: Mapping[str, str] | None = None) -> Instrument:
     """Read a series or a strategy. `names` maps short names to symbols."""
-    names = names or {}
     if not isinstance(text, str):
-        return _listed_legs(text, names)
+        return _listed_legs(text, names or {})
+    # The cache never holds a stranger's long strings.
+    return _parse(text, names or {}) if names or len(text) > 256 else _parse_cached(text)
+
+
+@lru_cache(maxsize=16_384)
+def _parse_cached(text: str) -> Instrument:
+    return _parse(text, {})
+
+
+def _parse(text: str, names: Mapping[str, str]) -> Instrument:
     text = text.strip()
     if text in names:
         return names[text]

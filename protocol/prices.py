@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Final
 
 from .reasons import quoted
@@ -21,6 +22,11 @@ def parse_price(price: str | Decimal) -> int:
         raise TypeError(
             f'write the price as a string or a Decimal, such as "1.30", not {price!r}{hint}'
         )
+    # Length first, so that the cache never holds a stranger's long strings.
+    return _parse_cached(price) if len(price) <= 32 else _parse(price)
+
+
+def _parse(price: str) -> int:
     match = _DECIMAL.fullmatch(price.strip())
     if match is None:
         raise ValueError(f"{quoted(price)} is not a price; write dollars such as 1.30")
@@ -30,6 +36,9 @@ def parse_price(price: str | Decimal) -> int:
     return int(sign + whole + fraction[:4].ljust(4, "0"))
 
 
+_parse_cached: Final = lru_cache(maxsize=16_384)(_parse)
+
+
 def format_price(price: int) -> str:
     """Dollars with two decimals, or as many as they need."""
     whole, fraction = divmod(abs(price), DOLLAR)
@@ -37,5 +46,6 @@ def format_price(price: int) -> str:
     return f"{'-' if price < 0 else ''}{whole}.{digits}"
 
 
+@lru_cache(maxsize=16_384)
 def to_decimal(price: int) -> Decimal:
     return Decimal(format_price(price))

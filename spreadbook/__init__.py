@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __all__ = [
     "Adjustment",
     "Auction",
+    "Batch",
     "BidOffer",
     "BlockingOrder",
     "BlockingRequest",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from .clients import (
         Adjustment,
         Auction,
+        Batch,
         BidOffer,
         BlockingOrder,
         BlockingRequest,

@@ -1,13 +1,15 @@
-"""Puts a caller's quotes and away prices into the wire's terms, or says what is wrong with them."""
+"""Puts a caller's orders, quotes and away prices into the wire's terms, or says what is wrong."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TypeVar
+from typing import TypedDict, TypeVar
 
 from spreadbook.protocol import commands
 from spreadbook.protocol.codec import checked
 from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
+from spreadbook.protocol.notation import Written, parse_instrument
 from spreadbook.protocol.prices import parse_price
 from spreadbook.protocol.symbols import ROOT, parse_option
+from spreadbook.protocol.terms import Capacity, Side, Stp, TimeInForce
 
 from .orders import Price
 
@@ -17,6 +19,28 @@ AwayPrices = Mapping[str, tuple[Price | None, Price | None]]
 
 SideT = TypeVar("SideT")
 Entry = TypeVar("Entry")
+
+
+class OrderOptions(TypedDict, total=False):
+    tif: TimeInForce
+    capacity: Capacity
+    aon: bool
+    floor: bool
+    stp: Stp | None
+    iso: bool  # an intermarket sweep, which ignores away prices
+    auction: bool | None  # asks for one, or declines it; None leaves it to the rules
+
+
+def order_command(
+    side: Side, quantity: int, instrument: Written, price: Price | None, options: OrderOptions
+) -> commands.NewOrder:
+    """A checked order, which has yet to be given its id."""
+    if options and (strange := options.keys() - OrderOptions.__annotations__.keys()):
+        known = ", ".join(OrderOptions.__annotations__)
+        raise TypeError(f"an order has no option {min(strange)!r}; choose from {known}")
+    limit = None if price is None else parse_price(price)
+    legs = parse_instrument(instrument)
+    return checked(commands.NewOrder(0, 0, legs, side, quantity, limit, **options))
 
 
 def quote_commands(quotes: Quotes) -> list[commands.Numbered]:

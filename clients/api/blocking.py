@@ -14,11 +14,13 @@ from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, overload
 
 from spreadbook.protocol.feed import FeedEvent
 from spreadbook.protocol.folder import VIEWER, Listener
+from spreadbook.protocol.reasons import Refusal
 
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from ..connection.runs import Gap
 from .auctions import Auction
+from .batch import Batch
 from .floor import FloorOrder, Request
 from .orders import Fill, Order
 from .runner import BlockingStream, Runner
@@ -177,6 +179,14 @@ class BlockingTrader(_Connected[Trader]):
     join = _blocking(Trader.join)
     sync = _blocking(Trader.sync)
     positions = _blocking(Trader.positions)
+    _send = _blocking(Trader.send)
+
+    def send(self, batch: Batch) -> list[BlockingOrder | int | Refusal | None]:
+        """Send a batch's commands together, and give the result or the `Refusal` of each."""
+        return [
+            BlockingOrder(result, self._runner) if isinstance(result, Order) else result
+            for result in self._send(batch)
+        ]
 
     @property
     def cash(self) -> Decimal:

@@ -14,6 +14,9 @@ from .streams import Broadcast
 
 Update = Fill | Cancellation | FloorOrder | QuotesPulled | Adjustment
 
+Result = Order | int | Refusal | None
+"""What came of a command: its order, the quantity cancelled, its refusal, or nothing to tell."""
+
 
 class Ledger:
     def __init__(self, trader: Owner) -> None:
@@ -23,33 +26,58 @@ class Ledger:
         self.positions = Positions()
         self.fills: Broadcast[Fill] = Broadcast()
         self.updates: Broadcast[Update] = Broadcast()
-        self.placed: dict[int, Order | None] = {}  # by the number of a command being awaited
-        self.refused: dict[int, dict[str, Refusal]] = {}  # likewise
+        self.refused: dict[int, dict[str, Refusal]] = {}  # by the number of an awaited command
         self._trader = trader
 
     def end(self, error: Exception | None) -> None:
         self.fills.end(error)
         self.updates.end(error)
         for order in self.orders.values():
-            order._changed.set()
+            order._wake()
 
     def receive(self, report: reports.Report) -> None:
+        # Nearly every report is one of these, and comparing types is quicker than matching them.
+        if type(report) is reports.Accepted:
+            self.orders[report.order_id] = Order(self._trader, report)
+        elif type(report) is reports.Cancelled:
+            self._cancelled(report)
+        elif type(report) is reports.Filled or type(report) is reports.ComplexFilled:
+            self._filled(report)
+        else:
+            self._receive_other(report)
+
+    def result(self, answer: reports.Answer) -> Result:
+        """What the answer that has just been received means to whoever sent the command."""
+        if type(answer) is reports.Accepted:
+            return self.orders[answer.order_id]
+        if type(answer) is reports.Cancelled:
+            return answer.quantity
+        if type(answer) is reports.Rejected:
+            return Refusal(answer.reason, answer.text)
+        return None
+
+    def _filled(self, report: reports.Fill) -> None:
+        self.positions.receive(report)
+        fill = Fill.of(report)
+        if report.origin == "order" and (order := self.orders.get(report.order_id)):
+            order._filled(fill)
+            if not report.open:
+                del self.orders[report.order_id]
+        self.fills.send(fill)
+        self.updates.send(fill)
+
+    def _cancelled(self, report: reports.Cancelled) -> None:
+        if report.origin == "order" and (order := self.orders.pop(report.order_id, None)):
+            order._cancelled(report.cause)
+        if self.updates:
+            self.updates.send(
+                Cancellation(report.order_id, report.origin, report.quantity, report.cause)
+            )
+
+    def _receive_other(self, report: reports.Report) -> None:
         match report:
-            case reports.Accepted():
-                order = self.orders[report.order_id] = Order(self._trader, report)
-                if report.number in self.placed:
-                    self.placed[report.number] = order
-            case reports.Filled() | reports.ComplexFilled():
-                self.positions.receive(report)
-                fill = Fill.of(report)
-                self.fills.send(fill)
-                self._happened(fill)
-            case reports.Cancelled():
-                self._happened(
-                    Cancellation(report.order_id, report.origin, report.quantity, report.cause)
-                )
             case reports.Replaced() if report.order_id in self.orders:
-                self.orders[report.order_id]._update(report)
+                self.orders[report.order_id]._replaced(report)
             case reports.EntryRejected() if report.number in self.refused:
                 self.refused[report.number][report.symbol] = Refusal(report.reason, report.text)
             case reports.Copied():
@@ -75,11 +103,3 @@ class Ledger:
                 if order.open:
                     self.floor_orders[order.ticket] = order
                 self.updates.send(order)
-
-    def _happened(self, update: Fill | Cancellation) -> None:
-        order = self.orders.get(update.order_id) if update.origin == "order" else None
-        if order is not None:
-            order._update(update)
-            if not order.open:
-                del self.orders[order.id]
-        self.updates.send(update)

@@ -3,6 +3,8 @@
 import asyncio
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
+from itertools import starmap
 from typing import Literal, Protocol
 
 from spreadbook.protocol import reports
@@ -28,6 +30,11 @@ class LegFill:
     price: Decimal
 
 
+@lru_cache(maxsize=4096)
+def _leg_fill(symbol: str, side: Side, quantity: int, price: int) -> LegFill:
+    return LegFill(symbol, side, quantity, to_decimal(price))
+
+
 @dataclass(frozen=True)
 class Fill:
     """One trade of an order or a quote, with all of its legs."""
@@ -48,21 +55,28 @@ class Fill:
     @classmethod
     def of(cls, report: reports.Fill, participant: str = "") -> "Fill":
         """The fill that a report on the wire tells of."""
-        legs = (LegFill(s, side, n, to_decimal(p)) for s, side, n, p in leg_prints(report))
-        return cls(
-            report.time,
-            report.match_id,
-            report.order_id,
-            report.origin,
-            report.side,
-            report.quantity,
-            to_decimal(report.price),
-            report.open,
-            tuple(legs),
-            report.source,
-            report.late,
-            participant,
-        )
+        if type(report) is reports.Filled:
+            legs = [_leg_fill(report.symbol, report.side, report.quantity, report.price)]
+        else:
+            legs = list(starmap(_leg_fill, leg_prints(report)))
+        fields = {
+            "time": report.time,
+            "match_id": report.match_id,
+            "order_id": report.order_id,
+            "origin": report.origin,
+            "side": report.side,
+            "quantity": report.quantity,
+            "price": to_decimal(report.price),
+            "open": report.open,
+            "legs": tuple(legs),
+            "source": report.source,
+            "late": report.late,
+            "participant": participant,
+        }
+        # A frozen dataclass's own __init__ makes a call for each field, and takes twice as long.
+        fill = object.__new__(cls)
+        object.__setattr__(fill, "__dict__", fields)
+        return fill
 
     def __str__(self) -> str:
         verb = "bought" if self.side == "buy" else "sold"
@@ -119,7 +133,7 @@ class Order:
         self.fills: list[Fill] = []
         self._trader = trader
         self._fills_given = 0
-        self._changed = asyncio.Event()
+        self._changed: asyncio.Event | None = None  # made once somebody waits
 
     def __repr__(self) -> str:
         price = "market" if self.price is None else self.price
@@ -172,18 +186,27 @@ class Order:
 
     async def _change(self) -> None:
         self._trader._check_alive()
-        self._changed.clear()
+        if self._changed is None:
+            self._changed = asyncio.Event()
         await self._changed.wait()
 
-    def _update(self, update: Fill | Cancellation | reports.Replaced) -> None:
-        if isinstance(update, Fill):
-            self.fills.append(update)
-            self.open = update.open
-            self.status = "open" if self.open else "filled"
-        elif isinstance(update, Cancellation):
-            self.open, self.status, self.cause = 0, "cancelled", update.cause
-        else:
-            self.quantity, self.open = update.quantity, update.open
-            self.price = to_decimal(update.price)
-            self.on_floor &= update.number != 0  # only a release comes unasked
-        self._changed.set()
+    def _wake(self) -> None:
+        if self._changed is not None:
+            self._changed.set()
+            self._changed = None
+
+    def _filled(self, fill: Fill) -> None:
+        self.fills.append(fill)
+        self.open = fill.open
+        self.status = "open" if self.open else "filled"
+        self._wake()
+
+    def _cancelled(self, cause: str) -> None:
+        self.open, self.status, self.cause = 0, "cancelled", cause
+        self._wake()
+
+    def _replaced(self, report: reports.Replaced) -> None:
+        self.quantity, self.open = report.quantity, report.open
+        self.price = to_decimal(report.price)
+        self.on_floor &= report.number != 0  # only a release comes unasked
+        self._wake()

@@ -106,7 +106,10 @@ class Positions:
 
     def receive(self, report: reports.Report) -> None:
         """Count a fill or an adjustment. Any other report, even a drop copy, changes nothing."""
-        if isinstance(report, reports.Fill):
+        if type(report) is reports.Filled:
+            bought = report.quantity if report.side == "buy" else -report.quantity
+            self._trade(report.symbol, bought, report.price)
+        elif isinstance(report, reports.ComplexFilled):
             for symbol, side, quantity, price in leg_prints(report):
                 self._trade(symbol, quantity if side == "buy" else -quantity, price)
         elif isinstance(report, reports.Done) and report.adjustment is not None:

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from typing import Generic, TypeVar
-from weakref import WeakSet
+from weakref import ref
 
 T = TypeVar("T")
 
@@ -16,7 +16,7 @@ class Stream(Generic[T]):
         self.unread: deque[T] = deque()
         self._changed = asyncio.Event()
         for source in sources:
-            source._streams.add(self)
+            source._streams = [*source._still_read(), ref(self)]
             self.unread += source._kept or ()
             source._kept = None
 
@@ -44,7 +44,7 @@ class Broadcast(Generic[T]):
         self._kept: list[T] | None = [] if keeps else None
         self.ended = False
         self.error: Exception | None = None
-        self._streams: WeakSet[Stream[T]] = WeakSet()  # one that is abandoned costs nothing
+        self._streams: list[ref[Stream[T]]] = []  # weak, so an abandoned one keeps nothing
 
     def __bool__(self) -> bool:
         return bool(self._streams) or self._kept is not None
@@ -55,11 +55,18 @@ class Broadcast(Generic[T]):
     def send(self, item: T) -> None:
         if self._kept is not None:
             self._kept.append(item)
-        for stream in self._streams:
-            stream.unread.append(item)
-            stream._changed.set()
+        for reference in self._streams:
+            if (stream := reference()) is None:
+                self._streams = self._still_read()
+            else:
+                stream.unread.append(item)
+                stream._changed.set()
 
     def end(self, error: Exception | None) -> None:
         self.ended, self.error = True, error
-        for stream in self._streams:
-            stream._changed.set()
+        for reference in self._streams:
+            if (stream := reference()) is not None:
+                stream._changed.set()
+
+    def _still_read(self) -> list[ref[Stream[T]]]:
+        return [reference for reference in self._streams if reference() is not None]

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Self, TypedDict, Unpack
+from typing import Self, Unpack
 
 from spreadbook.protocol import commands, reports
 from spreadbook.protocol.codec import checked
@@ -13,37 +13,30 @@ from spreadbook.protocol.notation import Written, parse_instrument
 from spreadbook.protocol.prices import parse_price
 from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.settings import parse_duration
-from spreadbook.protocol.terms import Capacity, Side, Stp, TimeInForce
+from spreadbook.protocol.terms import Capacity, Side
 
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from ..connection.session import Session
 from .arguments import (
     AwayPrices,
+    OrderOptions,
     Quotes,
     SizeAndPrice,
     away_commands,
+    order_command,
     quote_commands,
     size_and_price,
 )
 from .auctions import Auction
+from .batch import Batch
 from .floor import FloorOrder, Request
-from .ledger import Ledger, Update
+from .ledger import Ledger, Result, Update
 from .orders import Fill, Order, Price
 from .positions import Position
 from .why import Why
 
 __all__ = ["BuysAndSells", "OrderOptions", "SizeAndPrice", "Trader", "Update"]
-
-
-class OrderOptions(TypedDict, total=False):
-    tif: TimeInForce
-    capacity: Capacity
-    aon: bool
-    floor: bool
-    stp: Stp | None
-    iso: bool  # an intermarket sweep, which ignores away prices
-    auction: bool | None  # asks for one, or declines it; None leaves it to the rules
 
 
 class BuysAndSells(ABC):
@@ -145,14 +138,20 @@ class Trader(BuysAndSells):
         **options: Unpack[OrderOptions],
     ) -> Order:
         """Send an order, and give it once the exchange has accepted it."""
-        if options and (strange := options.keys() - OrderOptions.__annotations__.keys()):
-            known = ", ".join(OrderOptions.__annotations__)
-            raise TypeError(f"an order has no option {min(strange)!r}; choose from {known}")
-        limit = None if price is None else parse_price(price)
-        legs, order_id = parse_instrument(instrument), self._session.new_order_id()
-        return await self._place(
-            commands.NewOrder(0, order_id, legs, side, quantity, limit, **options)
-        )
+        command = order_command(side, quantity, instrument, price, options)
+        command.order_id = self._session.new_order_id()
+        return _order_of(await self._session.ask_all([command], self._ledger.result))
+
+    async def send(self, batch: Batch) -> list[Result]:
+        """Send a batch's commands together, and give their results in the same order.
+
+        Each is what the call of that name gives, or its `Refusal`, which stops none of the others.
+        """
+        if not isinstance(batch, Batch):
+            raise TypeError(f"send takes a Batch, not {type(batch).__name__}")
+        for order in batch._orders:
+            order.order_id = self._session.new_order_id()
+        return await self._session.ask_all(batch._commands, self._ledger.result)
 
     async def cancel(self, order_id: int) -> int:
         """Cancel what an order has open, and say how much that was."""
@@ -270,15 +269,7 @@ class Trader(BuysAndSells):
         return refused
 
     async def _place(self, command: commands.Numbered) -> Order:
-        command = checked(command)
-        answer = self._session.ask(command)
-        self._ledger.placed[command.number] = None
-        try:
-            _unless_rejected(await answer)
-        finally:
-            order = self._ledger.placed.pop(command.number)
-        assert order is not None
-        return order
+        return _order_of(await self._session.ask_all([checked(command)], self._ledger.result))
 
     def _ended(self) -> None:
         self._ledger.end(self._session.error)
@@ -290,6 +281,14 @@ class Trader(BuysAndSells):
     def _check_alive(self) -> None:
         if self._has_ended:
             raise self._session.error or ConnectionFailed("this trader has been closed")
+
+
+def _order_of(results: list[Result]) -> Order:
+    (result,) = results
+    if isinstance(result, Refusal):
+        raise result
+    assert isinstance(result, Order)
+    return result
 
 
 def _unless_rejected(answer: reports.Answer) -> reports.Answer:

@@ -9,8 +9,9 @@ answered before any of ours could be mistaken.
 
 import asyncio
 from collections import deque
+from collections.abc import Callable, Sequence
 from random import Random, SystemRandom
-from typing import Final, NamedTuple
+from typing import Any, Final
 
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.commands import Numbered
@@ -22,10 +23,41 @@ _STEP: Final = 2
 _MAX_FIRST_STEP: Final = 1 << 28
 
 
-class _Kept(NamedTuple):
-    number: int
-    frame: bytes
-    answer: asyncio.Future[Answer] | None  # cancelled if its caller has given up
+class Call:
+    """Somebody's wait for the answer to one command."""
+
+    def __init__(self, future: asyncio.Future[Any]) -> None:
+        self.future = future  # cancelled if its caller has given up
+
+    def answered(self, answer: Answer) -> None:
+        if not self.future.done():
+            self.future.set_result(answer)
+
+
+class CallOfMany(Call):
+    """A wait for the answers to several commands, each of which is read as soon as it comes."""
+
+    def __init__(
+        self, future: asyncio.Future[Any], count: int, read: Callable[[Answer], object]
+    ) -> None:
+        super().__init__(future)
+        self._count = count
+        self._read = read
+        self._results: list[object] = []
+
+    def answered(self, answer: Answer) -> None:
+        self._results.append(self._read(answer))
+        if len(self._results) == self._count and not self.future.done():
+            self.future.set_result(self._results)
+
+
+class _Kept:
+    __slots__ = ("call", "frame", "number")
+
+    def __init__(self, number: int, frame: bytes, call: Call | None) -> None:
+        self.number = number
+        self.frame = frame
+        self.call = call
 
 
 class Outbox:
@@ -43,30 +75,35 @@ class Outbox:
     def start_after(self, number: int) -> None:
         self.last_number = self.last_answered = number
 
-    def add(self, command: Numbered, answer: asyncio.Future[Answer] | None) -> int:
-        """Give the command its number, and keep it."""
-        if answer is None:
-            step = 1
-        else:
-            step = _STEP if self._has_asked else self.random.randint(_STEP, _MAX_FIRST_STEP)
-        number = command.number = self.last_number + step
-        payload = encode(command)
-        if len(payload) >= MAX_FRAME_BYTES:
-            raise ValueError(f"a message holds under {MAX_FRAME_BYTES} bytes, not {len(payload)}")
+    def add(self, commands: Sequence[Numbered], call: Call | None) -> None:
+        """Give the commands their numbers, and keep them. If one is too long, none is kept."""
+        step = 1 if call is None else _STEP
+        number = self.last_number
+        if call is not None and not self._has_asked:
+            number += self.random.randint(_STEP, _MAX_FIRST_STEP) - _STEP
+        added: dict[int, _Kept] = {}
+        for command in commands:
+            number += step
+            command.number = number
+            added[number] = _Kept(number, _frame(command), call)
         self.last_number = number
-        self._has_asked |= answer is not None
-        self._unwritten[number] = _Kept(number, packet(UNSEQUENCED, payload), answer)
-        return number
+        self._has_asked |= call is not None
+        self._unwritten.update(added)
 
-    def discard(self, number: int) -> None:
-        """Forget a command, unless the server may have it."""
-        self._unwritten.pop(number, None)
+    def discard(self, numbers: list[int]) -> None:
+        """Forget commands, unless the server may have them."""
+        for number in numbers:
+            self._unwritten.pop(number, None)
 
     def take_frames(self) -> bytes:
         """What is to be written now, which leaves out whatever has been given up on."""
-        wanted = [k for k in self._unwritten.values() if not (k.answer and k.answer.cancelled())]
+        wanted = [
+            kept
+            for kept in self._unwritten.values()
+            if kept.call is None or not kept.call.future.cancelled()
+        ]
         self._unwritten.clear()
-        self._written += wanted
+        self._written.extend(wanted)
         return b"".join([kept.frame for kept in wanted])
 
     def resume_after(self, number: int) -> bool:
@@ -87,13 +124,21 @@ class Outbox:
     def settle(self, answer: Answer) -> None:
         """Give an answer, which is not foreign, to whoever awaits it."""
         if answer.number > self.last_answered:
-            self.last_answered, _, awaited = self._written.popleft()
-            if awaited is not None and not awaited.done():
-                awaited.set_result(answer)
+            kept = self._written.popleft()
+            self.last_answered = kept.number
+            if kept.call is not None:
+                kept.call.answered(answer)
 
     def fail(self, error: Exception) -> None:
         for kept in (*self._written, *self._unwritten.values()):
-            if kept.answer is not None and not kept.answer.done():
-                kept.answer.set_exception(error)
+            if kept.call is not None and not kept.call.future.done():
+                kept.call.future.set_exception(error)
         self._unwritten.clear()
         self._written.clear()
+
+
+def _frame(command: Numbered) -> bytes:
+    payload = encode(command)
+    if len(payload) >= MAX_FRAME_BYTES:
+        raise ValueError(f"a message holds under {MAX_FRAME_BYTES} bytes, not {len(payload)}")
+    return packet(UNSEQUENCED, payload)

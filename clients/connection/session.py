@@ -8,6 +8,7 @@ It ends if it finds that another program has traded under its name; `outbox.py` 
 import asyncio
 import ssl
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from spreadbook.protocol.codec import decode_welcome
 from spreadbook.protocol.commands import Numbered
@@ -15,8 +16,10 @@ from spreadbook.protocol.reports import Answer, Report
 from spreadbook.protocol.tolerant import read_report
 
 from .errors import ConnectionFailed
-from .outbox import Outbox
+from .outbox import Call, CallOfMany, Outbox
 from .soup import Connection
+
+T = TypeVar("T")
 
 
 class Session(Connection):
@@ -58,15 +61,25 @@ class Session(Connection):
 
     def send(self, command: Numbered) -> int:
         """Give the command its number and send it, now or once the line is back."""
-        return self._add(command, None)
+        self._add([command], None)
+        return command.number
 
     def ask(self, command: Numbered) -> asyncio.Future[Answer]:
         """As `send`. If the future is cancelled before the command has gone, it never goes."""
         answer = asyncio.get_running_loop().create_future()
-        number = self._add(command, answer)
-        if self._resumes_after is None:  # so that a long outage does not pile them up
-            answer.add_done_callback(lambda _: self.outbox.discard(number))
+        self._add([command], Call(answer))
         return answer
+
+    def ask_all(
+        self, commands: Sequence[Numbered], read: Callable[[Answer], T]
+    ) -> asyncio.Future[list[T]]:
+        """As `ask`, with one future for all. Each answer is `read` before the next report comes."""
+        results = asyncio.get_running_loop().create_future()
+        if commands:
+            self._add(commands, CallOfMany(results, len(commands), read))
+        else:
+            results.set_result([])
+        return results
 
     async def catch_up(self, last_report: int) -> None:
         """Wait until that report has been given out, or the session is over. It sends nothing."""
@@ -107,8 +120,13 @@ class Session(Connection):
         was_catching_up = not self._may_write
         for report in map(read_report, payloads):
             self.next_report += 1
-            if report is not None:
-                self._receive(report)
+            if isinstance(report, Answer):
+                if self.outbox.is_foreign(report):
+                    raise self._not_alone()
+                self._on_report(report)
+                self.outbox.settle(report)
+            elif report is not None:
+                self._on_report(report)
         if was_catching_up:
             self._flush()
         self._check_caught_up()
@@ -131,21 +149,17 @@ class Session(Connection):
         """Not before the answers have shown that all the commands which the server has are ours."""
         return self._resumes_after is not None and self.outbox.last_answered >= self._resumes_after
 
-    def _add(self, command: Numbered, answer: asyncio.Future[Answer] | None) -> int:
+    def _add(self, commands: Sequence[Numbered], call: Call | None) -> None:
         if self._closed or not self._welcomed:
             raise self.error or ConnectionFailed("this client is not logged in")
-        number = self.outbox.add(command, answer)
+        self.outbox.add(commands, call)
+        if call is not None and self._resumes_after is None:
+            # So that a long outage does not pile up the commands that are given up on.
+            numbers = [command.number for command in commands]
+            call.future.add_done_callback(lambda _: self.outbox.discard(numbers))
         if not self._flush_is_due:
             self._flush_is_due = True
             asyncio.get_running_loop().call_soon(self._flush)
-        return number
-
-    def _receive(self, report: Report) -> None:
-        if isinstance(report, Answer) and self.outbox.is_foreign(report):
-            raise self._not_alone()
-        self._on_report(report)
-        if isinstance(report, Answer):
-            self.outbox.settle(report)
 
     def _not_alone(self) -> ConnectionFailed:
         return ConnectionFailed(f"another program has been trading as {self.user}")

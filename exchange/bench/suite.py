@@ -12,6 +12,7 @@ from . import (
     cluster,
     extremes,
     latency,
+    library,
     multicast,
     network,
     opening,
@@ -25,7 +26,11 @@ from .flows import single_series_flow
 from .peers import import_liquibook
 from .rig import SLICE
 
-AT_LEAST: Final = {"engine_vs_liquibook": 1.25, "durable_tcp_vs_liquibook": 0.35}
+AT_LEAST: Final = {
+    "engine_vs_liquibook": 1.25,
+    "durable_tcp_vs_liquibook": 0.35,
+    "library_vs_liquibook": 0.2,
+}
 AT_MOST: Final = {
     "round_trip_vs_durable_echo": 1.5,
     "quote_cost_with_100k_complex": 1.5,
@@ -78,6 +83,7 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     yield network.round_trip(flow, scale.commands // 1000, 4 * rounds + 1, parent)
     throughput: dict[str, Any] = network.pipelined(flow, rounds, parent)
     yield throughput
+    yield library.against_liquibook(flow, rounds, parent)
     yield multicast.server_cost(flow, rounds, parent)
     yield multicast.subscriber_rate(flow, rounds // 3 or 1, parent)
     top_rate = throughput["durable_tcp_commands_per_second"]
