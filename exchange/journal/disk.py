@@ -80,17 +80,17 @@ class Disk:
         (self.path / name).unlink(missing_ok=True)
         sync_folder(self.path)
 
-    def run(self, job: Callable[[], None], done: Done, alone: bool) -> None:
-        """Do a job on the disk's own thread, or at once if it is `alone` and the disk is quick.
+    def run(self, job: Callable[[], None], done: Done, is_small: bool) -> None:
+        """Do a job on the disk's own thread, or at once if it `is_small` and the disk is quick.
 
-        Waking that thread, and being woken by it, takes about as long as a sync. With nothing else
-        to do meanwhile, the loop would gain nothing for it.
+        Waking that thread, and being woken by it, takes about as long as a sync, and far longer
+        if it has to wait for the GIL. Only a loop with much to do meanwhile gains by it.
         """
-        loop = asyncio.get_running_loop()
-        if alone and self._latest_seconds < _QUICK_SECONDS:
-            loop.call_soon(done, self._attempt(job))
+        if is_small and self._latest_seconds < _QUICK_SECONDS:
+            done(self._attempt(job))
             return
         if self._thread is None:
+            loop = asyncio.get_running_loop()
             self._thread = threading.Thread(target=self._work, args=(loop,), daemon=True)
             self._thread.start()
         self._jobs.put((job, done))

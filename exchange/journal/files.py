@@ -17,6 +17,7 @@ from .segments import SEGMENT_HEADER, Scan, numbered, segment_name, snapshot_nam
 JOURNAL_FOLDER: Final = "journal"
 NATS_MARK: Final = "in-nats"
 _READ_BYTES: Final = 128 << 10  # between visits to the event loop
+_SMALL_BYTES: Final = 32 << 10  # a record of about 200 orders, which take a sync's time to apply
 
 
 class FileJournal:
@@ -100,8 +101,7 @@ class FileJournal:
 
     def append(self, record: Record, done: Done) -> None:
         number, data = record.number, pack(record)
-        alone = len(record.inputs) == 1 and len(record.inputs[0].commands) == 1
-        self._disk.run(lambda: self._write(number, data), done, alone)
+        self._disk.run(lambda: self._write(number, data), done, len(data) <= _SMALL_BYTES)
 
     async def first_record(self) -> int:
         return min(numbered(self._disk, "journal"), default=1)

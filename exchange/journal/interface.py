@@ -19,7 +19,10 @@ class Journal(Protocol):
         """Make what recovery has read durable, and get ready to append after it."""
 
     def append(self, record: Record, done: Done) -> None:
-        """Call `done` on the event loop once the record is durable. One at a time."""
+        """Call `done` on the event loop once the record is durable. One at a time.
+
+        That may be before this returns.
+        """
 
     async def first_record(self) -> int:
         """The number of the oldest record that has not been pruned."""

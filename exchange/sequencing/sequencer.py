@@ -106,17 +106,9 @@ class Sequencer:
         self._stop_timer()
 
     def seal(self) -> None:
-        if not self.venue.unsealed or self.failure.done():
-            return
-        try:
-            record = self.venue.seal()
-        except Exception as error:
-            self.fail(error)
-            return
-        self._batches.append(Batch(record, self.venue.feed_sequence, self._begun_at))
-        self._unsealed_bytes = 0
-        if len(self._batches) == 1:
-            self._write()
+        """End the record here. Nothing is delivered before this returns."""
+        if self._close_batch() and len(self._batches) == 1:
+            self._write_soon()
 
     def fail(self, error: BaseException) -> None:
         """Stop for good. What is in memory may be ahead of the journal, and must not be seen."""
@@ -163,9 +155,26 @@ class Sequencer:
         if not self.venue.unsealed:
             self._unsealed_bytes = 0  # it was all malformed
             self._make_room()
-        elif not self._batches:
-            self.seal()
+        elif not self._batches and self._close_batch():
+            self._write()
             self._make_room()
+
+    def _close_batch(self) -> bool:
+        if not self.venue.unsealed or self.failure.done():
+            return False
+        try:
+            record = self.venue.seal()
+        except Exception as error:
+            self.fail(error)
+            return False
+        self._batches.append(Batch(record, self.venue.feed_sequence, self._begun_at))
+        self._unsealed_bytes = 0
+        return True
+
+    def _write_soon(self) -> None:
+        """For a caller in the middle of other work, as the journal may answer at once."""
+        self._writing_since = monotonic()
+        self._loop.call_soon(self._write)
 
     def _write(self) -> None:
         self._writing_since = monotonic()
@@ -178,8 +187,8 @@ class Sequencer:
             return
         batch, sync_seconds = self._batches.popleft(), monotonic() - self._writing_since
         if self._batches:
-            self._write()
-        else:
+            self._write_soon()
+        elif self._unsealed_bytes:
             self._loop.call_soon(self._seal_if_idle)
         self.deliver(batch.record, batch.feed_sequence)
         for callback in batch.then:

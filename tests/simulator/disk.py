@@ -75,19 +75,18 @@ class MemoryDisk(Disk):
         self.files.pop(name, None)
         self._sync_folder()
 
-    def run(self, job, done, alone):
+    def run(self, job, done, is_small):
         loop = asyncio.get_running_loop()
         slowest = self._random.choice([0.001, 0.001, 0.005, 0.05])
 
         def work():
-            failure = None
-            try:
-                job()
-            except Exception as error:
-                failure = error
+            failure = self._attempt(job)
             loop.call_later(self._random.uniform(0, slowest), done, failure)
 
-        loop.call_later(self._random.uniform(0, slowest), work)
+        if is_small and self._random.random() < 0.3:
+            done(self._attempt(job))  # as a quick disk does, before this returns
+        else:
+            loop.call_later(self._random.uniform(0, slowest), work)
 
     def close(self):
         pass
