@@ -1,11 +1,21 @@
 """The server in Prometheus's terms. Most is read when asked for, at no cost to an order."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from itertools import accumulate
+from math import inf
+from time import time
 from typing import Final
 
-from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client import CollectorRegistry, Gauge, ProcessCollector, generate_latest
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
 from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
 
 from ..engine.operating.status import class_status
 from ..gateway.gateway import Gateway
@@ -26,6 +36,7 @@ _BUCKETS: Final = (
     0.25,
     1,
     5,
+    inf,
 )
 _READY: Final = "1 while it takes orders"
 _OF_A_CLASS: Final = {
@@ -45,6 +56,28 @@ def recovering_text() -> bytes:
     return generate_latest(registry)
 
 
+class Durations:
+    """A histogram for one thread. The library's takes locks, at several times the cost."""
+
+    def __init__(self, name: str, meaning: str) -> None:
+        self._name = f"spreadbook_{name}_seconds"
+        self._meaning = meaning
+        self._counts = [0] * len(_BUCKETS)
+        self._sum = 0.0
+        self._created = time()
+
+    def observe(self, seconds: float) -> None:
+        self._counts[bisect_left(_BUCKETS, seconds)] += 1
+        self._sum += seconds
+
+    def metric(self) -> Metric:
+        bounds = map(floatToGoString, _BUCKETS)
+        buckets = list(zip(bounds, accumulate(self._counts), strict=True))
+        histogram = HistogramMetricFamily(self._name, self._meaning, buckets, self._sum)
+        histogram.add_sample(f"{self._name}_created", {}, self._created)
+        return histogram
+
+
 class Metrics(Collector):
     def __init__(
         self,
@@ -57,11 +90,11 @@ class Metrics(Collector):
         self._ready = ready
         self._gateway = gateway
         self._snapshots = snapshots
+        self._sync = Durations("sync", "Making one batch durable")
+        self._sequencing = Durations("sequencing", "A batch's first command to its delivery")
         self._registry = CollectorRegistry()
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
-        self._sync = self._histogram("sync", "Making one batch durable")
-        self._sequencing = self._histogram("sequencing", "A batch's first command to its delivery")
         gateway.sequencer.on_timing = self._observe
         gateway.sequencer.venue.engine.core.tape.rejects.clear()  # those of the replay
 
@@ -92,12 +125,10 @@ class Metrics(Collector):
             for status in classes:
                 gauge.add_metric([status.underlying], getattr(status, name))
             yield gauge
+        yield self._sync.metric()
+        yield self._sequencing.metric()
         if self._mold is not None:
             yield from _mold_counters(self._mold)
-
-    def _histogram(self, name: str, meaning: str) -> Histogram:
-        name = f"spreadbook_{name}_seconds"
-        return Histogram(name, meaning, buckets=_BUCKETS, registry=self._registry)
 
     def _observe(self, sync_seconds: float, sequencing_seconds: float) -> None:
         self._sync.observe(sync_seconds)
