@@ -75,7 +75,7 @@ def _submit(server: Server, command: Command) -> int:
 
 
 async def echo(folder: Path) -> None:
-    """The least that a durable server can do. It even syncs on the loop, as ours must not."""
+    """The least that a durable server can do. What arrives during one sync shares the next."""
     file = os.open(folder / "echo", os.O_WRONLY | os.O_CREAT | os.O_APPEND)
 
     class Echo(asyncio.Protocol):

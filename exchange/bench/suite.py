@@ -32,7 +32,8 @@ AT_LEAST: Final = {
     "library_vs_liquibook": 0.2,
 }
 AT_MOST: Final = {
-    "round_trip_vs_durable_echo": 1.5,
+    "round_trip_vs_durable_echo": 1.2,
+    "p99_vs_durable_echo": 2,
     "quote_cost_with_100k_complex": 1.5,
     "quote_cost_with_legging_orders": 2,
     "opening_cost_at_10x_orders": 1.5,
@@ -87,6 +88,7 @@ def measure(scale: Scale, parent: Path | None = None) -> Iterator[dict[str, Any]
     yield multicast.server_cost(flow, rounds, parent)
     yield multicast.subscriber_rate(flow, rounds // 3 or 1, parent)
     top_rate = throughput["durable_tcp_commands_per_second"]
+    yield latency.tail_against_echo(long_flow, top_rate, rounds, parent)
     yield latency.under_load(long_flow, top_rate, scale.latency_seconds, parent)
     yield network.recovery(long_flow, parent)
     yield pauses.pauses(scale.paused_book, parent)
