@@ -18,8 +18,6 @@ FOLDERS = "clients", "exchange", "protocol"  # each installs under `spreadbook`
 # Modules that define msgspec Structs cannot be compiled.
 UNCOMPILED = {"__init__.py", "saved.py"}
 HOT_PATH = [
-    "clients/api/ledger.py",
-    "clients/connection/outbox.py",
     "protocol/framing.py",
     "protocol/payoff.py",
     "exchange/sequencing/venue.py",
@@ -39,8 +37,7 @@ def installed_view(scratch: str) -> Path:
     for folder in FOLDERS:
         shutil.copytree(folder, package / folder)
     shutil.copy("spreadbook/_aliases.py", package)
-    for folder in ".", "clients":  # the real ones would have mypyc check all of the clients
-        (package / folder / "__init__.py").write_text("")
+    (package / "__init__.py").touch()  # the real one would have mypyc check the clients too
     return package.parent
 
 
