@@ -11,7 +11,7 @@ from typing import Final
 
 import msgspec
 from nats.errors import TimeoutError as NoAnswer
-from nats.js.api import Header, RePublish, StreamConfig, StreamState
+from nats.js.api import Header, RePublish, StreamConfig, StreamInfo, StreamState
 from nats.js.errors import APIError, NotFoundError
 
 from ..records import JournalError, MustReload
@@ -37,13 +37,13 @@ class Chain:
             StreamConfig(self.name, subjects=[self._subject], allow_direct=True, republish=bell)
         )
 
-    async def ask_state(self, seconds: float | None = None) -> StreamState:
+    async def ask_info(self, seconds: float | None = None) -> StreamInfo:
         """Asks once. Only a stream with a leader answers."""
         jetstream = self._cluster.client.jetstream(timeout=seconds or self._cluster.request_seconds)
-        return (await jetstream.stream_info(self.name)).state
+        return await jetstream.stream_info(self.name)
 
     async def state(self) -> StreamState:
-        return await self._cluster.persist(self.ask_state)
+        return (await self._cluster.persist(self.ask_info)).state
 
     async def get(self, sequence: int) -> Entry:
         return (await self._fetch_stored(sequence, 1))[0]
@@ -154,7 +154,7 @@ class Chain:
         try:
             return (await self._cluster.jetstream.get_msg(self.name, sequence)).data == message
         except NotFoundError:
-            state = await self.ask_state()
+            state = (await self.ask_info()).state
             if state.first_seq > sequence:
                 return False
             if state.last_seq < sequence - 1:

@@ -39,6 +39,11 @@ class _Client(Client):
         self._max_payload = info.get("max_payload", self._max_payload)
         await super()._process_info(info, initial_connection)
 
+    @property
+    def node(self) -> str:
+        """The name of the node that we are connected to, which the library does not show."""
+        return str(self._server_info.get("server_name", ""))
+
 
 class Cluster:
     def __init__(self, settings: NatsSection, folder: Path, patience: float | None) -> None:
@@ -47,6 +52,8 @@ class Cluster:
         self.patience = patience  # in seconds; None waits for ever
         self.client = _Client()
         self.name = access.public_name(settings.servers)
+        self.presence = f"{settings.stream}.presence"  # begins the subjects that we can do without
+        self.is_presence_denied = False
         self._folder = folder
         self._round_trip = 0.0
         self._trouble = "no answer"
@@ -221,7 +228,11 @@ class Cluster:
         return True
 
     async def _note_trouble(self, error: Exception) -> None:
-        if is_denial(error):
+        if is_denial(error) and f'"{self.presence}.'.lower() in str(error).lower():
+            if not self.is_presence_denied:
+                log.warning("a failover will take the whole lease", cause=describe(error))
+            self.is_presence_denied = True
+        elif is_denial(error):
             self._denial = describe(error)
         elif is_refusal(error):
             self._refusals += 1

@@ -9,11 +9,13 @@ from typing import Final
 
 from nats.aio.msg import Msg
 
+from ...process.log import log
 from ..interface import Done
 from ..records import JournalError, MustReload, Record
 from .chain import Chain
 from .cluster import FAILURES, Cluster
 from .entries import Assembler, Entry, Term, split
+from .presence import Watch, answer_followers
 
 _BEATS_A_LEASE: Final = 8
 _POLL_SECONDS: Final = 0.1
@@ -27,6 +29,8 @@ class Lease:
         self._chain = chain
         self._seconds = cluster.settings.lease_seconds
         self._writer = secrets.token_hex(8)
+        self._least_silence = self._seconds / 4  # which is two beats
+        self._watch = Watch(cluster, self._writer, self._least_silence)
         self._sequence = 0  # of the last entry that we have read or written
         self._next_record = 0
         self._heard_at = self._reached_at = self._served_since = monotonic()
@@ -49,6 +53,7 @@ class Lease:
 
     async def follow(self, next_record: int) -> AsyncIterator[Record]:
         bell = await self._cluster.client.subscribe(self._chain.bell, cb=self._ring)
+        await self._watch.start()
         assembler, last = Assembler(next_record), None
         self._sequence = await self._chain.find(next_record) - 1
         self._heard_at = self._served_since = monotonic()
@@ -60,13 +65,16 @@ class Lease:
             self._next_record = assembler.next_record
             if entries:
                 self._heard_at = self._reached_at = monotonic()
+                self._watch.heard(entries[-1].writer)
             has_resigned = last is not None and last.term == Term.RESIGNED
             if has_resigned or (not entries and await self._has_lapsed()):
                 _refuse_half_moved(last)
                 if await self._claim():
                     await bell.unsubscribe()
+                    await self._watch.stop()
                     return
                 self._heard_at, last = monotonic(), None
+            await self._watch.ask()
             await self._nap(0.001 if self._rung > self._sequence else _POLL_SECONDS, bool(entries))
 
     def append(self, record: Record, done: Done) -> None:
@@ -96,22 +104,28 @@ class Lease:
         except FAILURES:
             self._cluster.check_open()
             self._rung = 0
+            self._watch.doubt()
             return []
 
     async def _has_lapsed(self) -> bool:
         """Silence counts against the leader only if it could have spoken."""
-        if monotonic() - self._heard_at < self._seconds / 4:
+        asked_at = monotonic()
+        if asked_at - self._heard_at < self._least_silence:
             return False
         try:
-            state = await self._chain.ask_state(self._cluster.quick_seconds)
+            info = await self._chain.ask_info(self._cluster.quick_seconds)
         except FAILURES:
             self._served_since = monotonic()
+            self._watch.doubt()
             return False
-        if state.first_seq > self._sequence + 1:
+        if info.state.first_seq > self._sequence + 1:
             raise MustReload("the stream has been pruned beyond what this server has read")
-        if state.last_seq > self._sequence:
+        if info.state.last_seq > self._sequence:
             return False
         now = self._reached_at = monotonic()
+        if self._watch.has_died(info.cluster, asked_at):
+            log.info("the leader's connection has closed")
+            return True
         grace = 2 * self._cluster.quick_seconds  # for a living leader to be heard after an outage
         return now - self._heard_at >= self._seconds and now - self._served_since >= grace
 
@@ -124,6 +138,7 @@ class Lease:
 
     async def _lead(self) -> None:
         try:
+            await answer_followers(self._cluster, self._writer)
             while self._pending or not self._resigning:
                 if self._pending is None:
                     await self._write(self._beat(Term.LEADING))

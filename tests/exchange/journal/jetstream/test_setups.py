@@ -160,6 +160,25 @@ async def test_a_missing_permission_is_named(tmp_path):
 
 
 @pytest.mark.slow
+async def test_the_presence_subjects_may_be_denied(tmp_path):
+    allowed = '{publish: ["$JS.API.>", "spreadbook.journal"], subscribe: ["_INBOX.>", "*.stored"]}'
+    users = f"authorization {{ users: [{{user: u, password: p, permissions: {allowed}}}] }}"
+    login = {"user": "u", "password_file": "secret", "lease_seconds": 1}
+    (tmp_path / "secret").write_text("p")
+
+    async def follow():
+        return [record.number async for record in follower.follow(1)]
+
+    async with node(tmp_path, users) as port, opened(tmp_path, port, **login) as follower:
+        async with opened(tmp_path, port, **login) as leader:
+            assert await stores(leader, 10)
+            following = asyncio.create_task(follow())
+            await until(lambda: follower.cluster.is_presence_denied)
+            assert leader.cluster.is_presence_denied
+        assert await following == [1]  # it ends when the follower leads
+
+
+@pytest.mark.slow
 async def test_a_distant_server_is_written_to(tmp_path):
     async def carry(reader, writer, delay):
         while data := await reader.read(1 << 16):
