@@ -29,6 +29,7 @@ _FAULTS: Final = {
     "both_killed": signal.SIGKILL,
 }
 _TRIPS: Final = 100
+_LEAST_FLOODS: Final = 5  # since on a busy machine the ratio can double from one to the next
 
 
 def measure(flow: Flow, rounds: int, parent: Path | None) -> Iterator[dict[str, object]]:
@@ -71,9 +72,11 @@ def _pipelined(flow: Flow, rounds: int, folder: Path, nats: LocalCluster) -> dic
         with _pair(folder, nats) as (leader, _, _):
             return flood(leader, flow, data, 1).seconds
 
-    files, stream = interleaved(rounds, on_files, on_stream)
+    files, stream = interleaved(max(rounds, _LEAST_FLOODS), on_files, on_stream)
+    ratios = [round(a / b, 3) for a, b in zip(files, stream, strict=True)]
     return {
         "nats_throughput_vs_files": median_ratio(files, stream),
+        "nats_throughput_vs_files_range": {"min": min(ratios), "max": max(ratios)},
         "commands_per_second": {
             "files": round(1 / median(files)),
             "nats": round(1 / median(stream)),
