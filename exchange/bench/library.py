@@ -19,7 +19,7 @@ from .peers import Liquibook
 from .rig import BATCH, TRADER, Disagreement, median_ratio, require_equal, slices
 from .sockets import PATIENCE_SECONDS, Child, child
 
-_BATCHES_UNDER_WAY: Final = 20
+_BATCHES_UNDER_WAY: Final = 8
 _SINGLE_COMMANDS: Final = 1_000  # each waits for a sync
 
 WrittenStep = tuple[int, Side, int, str]
