@@ -5,11 +5,14 @@ from random import Random
 from statistics import median
 from time import perf_counter
 
-from spreadbook.protocol.commands import Command, NewOrder, Quote, QuoteEntry
-from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO, MAX_RATIO_OF_MANY_LEGS
+from msgspec.structs import replace
+
+from spreadbook.protocol.commands import Command, NewOrder, Quote, QuoteEntry, SetClass
+from spreadbook.protocol.limits import MAX_LEGS, MAX_PRICE, MAX_RATIO, MAX_RATIO_OF_MANY_LEGS
 from spreadbook.protocol.terms import Instrument, Side
 
-from .rig import MAKER, TICK, TRADER, Rig, series
+from ..engine.state.accounts import SYSTEM
+from .rig import MAKER, TICK, TRADER, Rig, class_settings, series
 
 _SERIES = series(MAX_LEGS)
 _SPREAD = (_SERIES[0], 1), (_SERIES[1], -1)
@@ -54,6 +57,8 @@ def _awkward_ratios(count: int, largest: int) -> Case:
     random = Random(count)
     for _ in range(20):
         rig = Rig(_SERIES)
+        # The nets are arbitrary, so the price check is made with an allowance that passes them.
+        rig.send(SYSTEM, [SetClass(0, replace(class_settings(), price_check=MAX_PRICE))])
         sizes = [
             largest,
             largest - 1,
