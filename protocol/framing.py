@@ -83,9 +83,12 @@ def packet(kind: int, payload: bytes = b"") -> bytes:
 
 
 def sequenced(messages: Sequence[object]) -> bytes:
-    """Messages encoded and framed, ready for a socket or the journal."""
+    """Messages encoded and framed, ready for a socket or the journal. Bytes are frames already."""
     parts: list[bytes] = []
     for message in messages:
+        if isinstance(message, bytes):
+            parts.append(message)
+            continue
         payload = encode(message)
         if len(payload) < _SHORT:
             parts.append(_SEQUENCED_HEADERS[len(payload)])

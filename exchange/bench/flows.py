@@ -76,7 +76,7 @@ def single_series_flow(length: int) -> Flow:
         rig.engine.apply(rig.trader, command_of(number, steps[-1]), number)
         events = rig.engine.drain()
         if len(reports := events.reports[rig.trader.name]) > 1:
-            traded += volume(events)
+            traded += volume(events.published["XYZ"].frames())
             for report in reports:
                 if type(report) is Filled and not report.open:
                     generator.filled(report.order_id)
@@ -98,7 +98,8 @@ def command_of(number: int, step: Step) -> NewOrder | Cancel:
 def play(rig: Rig, steps: list[Step]) -> tuple[float, int]:
     """Seconds a command, and the volume. It times building and freeing the events too."""
     apply, account = rig.engine.apply, rig.trader
-    number, traded, untimed = account.last_number, 0, 0.0
+    number = account.last_number
+    feed: list[bytes] = []
     batches = slices(steps, BATCH)
     started = perf_counter()
     for batch in batches:
@@ -108,8 +109,5 @@ def play(rig: Rig, steps: list[Step]) -> tuple[float, int]:
                 apply(account, NewOrder(number, order_id, SYMBOL, side, size, price), number)
             else:
                 apply(account, Cancel(number, order_id), number)
-        events = rig.engine.drain()
-        paused = perf_counter()
-        traded += volume(events)
-        untimed += perf_counter() - paused
-    return (perf_counter() - started - untimed) / len(steps), traded
+        feed += [each.frames() for each in rig.engine.drain().published.values()]
+    return (perf_counter() - started) / len(steps), volume(b"".join(feed))

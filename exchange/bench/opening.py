@@ -42,6 +42,6 @@ def _cost(orders: int) -> float:
     started = perf_counter()
     events = rig.send(SYSTEM, [OpenClass(0, "XYZ")])
     seconds = perf_counter() - started
-    if not volume(events):
+    if not volume(events.published["XYZ"].frames()):
         raise Disagreement("nothing traded at the opening")
     return seconds / orders

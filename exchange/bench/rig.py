@@ -7,8 +7,10 @@ from typing import Final, TypeVar
 
 from msgspec.structs import replace
 
+from spreadbook.protocol.codec import decode_event, decode_report
 from spreadbook.protocol.commands import Command, ListSeries, Protect, SetClass, SetParticipant
 from spreadbook.protocol.feed import Traded
+from spreadbook.protocol.framing import payloads_of
 from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.reports import EntryRejected, Rejected
 from spreadbook.protocol.settings import SECOND, ClassSettings, Participant
@@ -76,7 +78,8 @@ class Rig:
             command.number = account.last_number + 1
             self.engine.apply(account, command, 0)
         events = self.engine.drain()
-        for report in events.reports.get(name, ()):
+        told = events.told.get(name)
+        for report in told.structs(decode_report) if told else ():
             if isinstance(report, Rejected | EntryRejected):
                 raise Disagreement(f"the benchmark's own command was refused: {report.text}")
         return events
@@ -89,8 +92,10 @@ def slices(items: list[T], length: int) -> list[list[T]]:
     return [items[start : start + length] for start in range(0, len(items), length)]
 
 
-def volume(events: Events) -> int:
-    return sum(event.quantity for event in events.feed.get("XYZ", ()) if type(event) is Traded)
+def volume(frames: bytes) -> int:
+    """Read from the feed's bytes, as a subscriber would."""
+    feed = map(decode_event, payloads_of(frames))
+    return sum(event.quantity for event in feed if type(event) is Traded)
 
 
 def require_equal(what: str, ours: int, theirs: int) -> None:

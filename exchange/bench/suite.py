@@ -27,8 +27,8 @@ from .peers import import_liquibook
 from .rig import SLICE
 
 AT_LEAST: Final = {
-    "engine_vs_liquibook": 1.25,
-    "durable_tcp_vs_liquibook": 0.35,
+    "engine_vs_liquibook": 1.7,
+    "durable_tcp_vs_liquibook": 0.75,
     "library_vs_liquibook": 0.2,
 }
 AT_MOST: Final = {

@@ -17,7 +17,7 @@ from .procedures import cross, facilitation, floor, requests, timers
 from .resting.derived import publish_derived
 from .resting.settling import settle
 from .state.accounts import Account
-from .state.compiling import CANCEL, NEW_ORDER, PyInt, astuple
+from .state.compiling import CANCEL, NEW_ORDER, astuple
 from .state.core import Core
 from .state.tape import Events
 
@@ -82,10 +82,10 @@ class Engine:
         """When a `Tick` must be applied, ahead of any other command."""
         return self.core.procedures.deadline
 
-    def apply(self, account: Account, command: Command, time: PyInt) -> None:
+    def apply(self, account: Account, command: Command, time: int) -> None:
         """Apply one command, unless its number shows that it has been applied before."""
         fields = astuple(command)
-        number: PyInt = fields[0]
+        number: int = fields[0]
         if not account.is_system and not account.is_new(number):
             return
         core = self.core

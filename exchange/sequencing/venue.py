@@ -4,7 +4,7 @@ Live trading and recovery both come through here. Commands are applied as they a
 a time of its own, and `seal` turns those so far into the journal's next record.
 """
 
-from collections.abc import Sequence
+from typing import Final
 
 from spreadbook.protocol.codec import MALFORMED, decode_command, encode
 from spreadbook.protocol.commands import Command
@@ -20,6 +20,8 @@ from ..fix.orders.state import PREFIX, decode_step
 from ..journal.records import Input, Record, Stream
 from .index import FEED, StreamIndex
 
+_decode_command: Final = decode_command  # compiled, this one takes no lookup
+
 
 class Malformed(Exception):
     """A payload is not a command. Those before it have been applied, and those after it not."""
@@ -32,9 +34,9 @@ class Draft:
         self.count = 0
         self.parts: list[bytes] = []
 
-    def extend(self, messages: Sequence[object]) -> None:
-        self.count += len(messages)
-        self.parts.append(sequenced(messages))
+    def extend(self, count: int, frames: bytes) -> None:
+        self.count += count
+        self.parts.append(frames)
 
 
 class Venue:
@@ -119,25 +121,25 @@ class Venue:
     def _tell_fix(self, events: Events, responders: list[str]) -> None:
         core = self.engine.core
         if self.fix.states:
-            self.fix.hear(events.reports)
+            self.fix.hear(events)
             self.fix.end_responses(responders, core.tape.time)
             if core.just_closed:
                 self.fix.close_day()
             for name, sent in self.fix.drain().items():
-                self._reports.setdefault(name, Draft()).extend(sent)
+                self._reports.setdefault(name, Draft()).extend(len(sent), sequenced(sent))
         core.just_closed = False
 
     def _draft(self) -> Events:
         events = self.engine.drain()
-        for name, told in events.reports.items():
-            self._reports.setdefault(name, Draft()).extend(told)
-        for name, shown in events.feed.items():
-            self._feed.setdefault(name, Draft()).extend(shown)
+        for name, told in events.told.items():
+            self._reports.setdefault(name, Draft()).extend(told.count, told.frames())
+        for name, shown in events.published.items():
+            self._feed.setdefault(name, Draft()).extend(shown.count, shown.frames())
         return events
 
 
 def _decode(payload: bytes) -> Command:
     try:
-        return decode_command(payload)
+        return _decode_command(payload)
     except MALFORMED as error:
         raise Malformed(str(error)[:200]) from None

@@ -19,8 +19,8 @@ from ..protections.screening import (
 )
 from ..protections.selftrade import MODES
 from ..state.accounts import Account
-from ..state.book import ASKS, DECLINES, Order, side_of, sign_of
-from ..state.compiling import Accepted, PyInt
+from ..state.book import ASKS, DECLINES, Order, sign_of
+from ..state.compiling import PyInt
 from ..state.core import Core
 from ..state.markets import OPEN, Strategy, Written
 
@@ -78,12 +78,12 @@ def new_order(core: Core, account: Account, fields: tuple[Any, ...]) -> None:
         arrive(core, order)
 
 
-def cancel(core: Core, account: Account, number: PyInt, order_id: PyInt) -> None:
+def cancel(core: Core, account: Account, number: int, order_id: PyInt) -> None:
     core.cancel(_changeable(account, order_id), "requested", number)
 
 
 def replace(core: Core, account: Account, command: Replace) -> None:
-    number: PyInt = command.number
+    number = command.number
     order = _changeable(account, command.order_id)
     limit, quantity = command.price, command.quantity
     market = order.written.market
@@ -147,25 +147,11 @@ def admit_strategy(core: Core, account: Account, written: Written) -> None:
         core.listings.add_strategy(strategy, core.listings.next_id())
 
 
-def accept(core: Core, order: Order, number: PyInt, limit: int | None) -> None:
+def accept(core: Core, order: Order, number: int, limit: int | None) -> None:
     admit_strategy(core, order.account, order.written)
     order.ref = order.ref or core.tape.next_ref()
     order.account.orders[order.id] = order
-    report = Accepted(
-        core.tape.time,
-        number,
-        order.id,
-        order.ref,
-        order.written.instrument,
-        side_of(order.written.turn(order.sign)),
-        order.open,
-        limit,
-        order.tif,
-        order.capacity,
-        order.aon,
-        order.on_floor,
-    )
-    core.tape.tell(order.account, report)
+    core.tape.reports_to(order.account).accepted(core.tape.time, number, order, limit)
 
 
 def _routes_to_floor(written: Written) -> bool:

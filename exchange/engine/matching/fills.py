@@ -2,6 +2,7 @@
 
 from mypy_extensions import mypyc_attr
 
+from spreadbook.protocol.codec import decode_report
 from spreadbook.protocol.feed import ComplexTraded, StockTraded
 from spreadbook.protocol.reports import ComplexFilled, Copied, Fill, LegFill, Prints
 from spreadbook.protocol.terms import Source
@@ -9,10 +10,10 @@ from spreadbook.protocol.terms import Source
 from ..pricing.legprices import net_price
 from ..state.accounts import Account
 from ..state.book import Order, Share, side_of
-from ..state.compiling import Filled, PyInt, Traded
 from ..state.core import Core
 from ..state.guards import Guard
 from ..state.markets import Series, Strategy
+from ..state.messages import Messages, Trade
 from ..state.watching.candidates import Candidate
 from .allocation import shares_in
 from .planning import Step
@@ -24,15 +25,15 @@ class Match:
 
     def __init__(self, core: Core, source: Source, late: bool = False) -> None:
         self.core = core
-        self.id: PyInt = core.tape.next_match_id()
+        self.id = core.tape.next_match_id()
         self.source = source
         self.late = late
 
-    def in_series(self, series: Series, incoming: Order, share: Share, price: PyInt) -> None:
-        quantity: PyInt = share.quantity
-        self._fill(series, incoming, quantity, price)
-        self._fill(series, share.order, quantity, price)
-        self._print(series, quantity, price)
+    def in_series(self, series: Series, incoming: Order, share: Share, price: int) -> None:
+        trade = self._trade(series, share.quantity, price)
+        self._fill(incoming, trade)
+        self._fill(share.order, trade)
+        self._print(trade)
 
     def in_strategy(
         self, strategy: Strategy, incoming: Order, share: Share, prices: list[int]
@@ -45,7 +46,7 @@ class Match:
             if series is strategy.option_class.stock:
                 self._print_stock(series, size, prices[leg])
             else:
-                self._print(series, size, prices[leg])
+                self._print(self._trade(series, size, prices[leg]))
         self._fill_complex(strategy, incoming, units, net, prints)
         self._fill_complex(strategy, share.order, units, net, prints)
         self._print_complex(strategy, units, net)
@@ -65,8 +66,9 @@ class Match:
         assert order is not None
         strategy, price = order.written.market, abs(legging.rank)
         assert isinstance(strategy, Strategy)
-        self._fill(series, incoming, quantity, price)
-        self._print(series, quantity, price)
+        trade = self._trade(series, quantity, price)
+        self._fill(incoming, trade)
+        self._print(trade)
         taken = self._take(legging.other.book.series, other_leg)
         prints: list[Prints] = [((quantity, price),), taken]
         if series is not strategy.series[0]:
@@ -77,28 +79,24 @@ class Match:
 
     def _take(self, series: Series, shares: list[Share]) -> Prints:
         for share in shares:
-            self._fill(series, share.order, share.quantity, share.order.price)
-            self._print(series, share.quantity, share.order.price)
+            trade = self._trade(series, share.quantity, share.order.price)
+            self._fill(share.order, trade)
+            self._print(trade)
         return _by_price(shares)
 
-    def _fill(self, series: Series, order: Order, quantity: PyInt, price: PyInt) -> None:
-        self._execute(order, quantity)
-        report = Filled(
-            self.core.tape.time,
-            order.id,
-            order.origin,
-            self.id,
-            series.symbol,
-            side_of(order.sign),
-            quantity,
-            price,
-            order.open,
-            self.source,
-            self.late,
-        )
-        self._tell(order.account, report)
+    def _trade(self, series: Series, quantity: int, price: int) -> Trade:
+        return Trade(self.core.tape.time, self.id, series, quantity, price, self.source, self.late)
+
+    def _fill(self, order: Order, trade: Trade) -> None:
+        self._execute(order, trade.quantity)
+        if order.account.copiers:
+            alone = Messages()  # each copy holds the fill, so it has to be a Struct
+            alone.filled(trade, order)
+            self._tell(order.account, alone.structs(decode_report)[0])
+        else:
+            self.core.tape.reports_to(order.account).filled(trade, order)
         if order.guard is not None:
-            self._count(order.guard, quantity)
+            self._count(order.guard, trade.quantity)
 
     def _fill_complex(
         self, strategy: Strategy, order: Order, units: int, net: int, prints: list[Prints]
@@ -145,10 +143,8 @@ class Match:
         order.filled += quantity
         self.core.shrink(order, quantity)
 
-    def _print(self, series: Series, quantity: PyInt, price: PyInt) -> None:
-        tape = self.core.tape
-        event = Traded(tape.time, self.id, series.shown_id, quantity, price, self.source, self.late)
-        tape.publish(series.option_class, event)
+    def _print(self, trade: Trade) -> None:
+        self.core.tape.feed_of(trade.series.option_class).traded(trade)
 
     def _print_stock(self, stock: Series, shares: int, price: int) -> None:
         tape = self.core.tape

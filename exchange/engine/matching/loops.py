@@ -68,7 +68,7 @@ def _trade_series(core: Core, series: Series, order: Order, limit: int, first_pr
         lmm = _lmm(core, series, order) if first_price else None
         lmm = lmm if lmm is not None and lmm.level is level else None
         for share in _shares(core, order, level, series.option_class.pro_rata, lmm):
-            Match(core, "book").in_series(series, order, share, level.shown_price)
+            Match(core, "book").in_series(series, order, share, level.price)
             first_price = False
 
 

@@ -93,7 +93,9 @@ def _touch(market: Market, sign: int) -> int:
         away = market.side(-sign).away
         return BEYOND if away == NO_AWAY else -away
     best = market.side(-sign).best()
-    touch = BEYOND if best is None else -best.rank
+    touch = BEYOND
+    if best is not None:  # as an expression, this would allocate when compiled
+        touch = -best.rank
     return min(touch, market.watch(sign).leg_cost()) if isinstance(market, Strategy) else touch
 
 

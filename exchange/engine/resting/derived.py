@@ -3,11 +3,10 @@
 It runs once a command has had all of its effects, and tells only of what differs.
 """
 
-from spreadbook.protocol.feed import FeedEvent, OpeningChanged
+from spreadbook.protocol.feed import FeedEvent, LeggingChanged, OpeningChanged
 
 from ..pricing.opening import opening_price
 from ..state.book import side_of
-from ..state.compiling import LeggingChanged
 from ..state.core import Core
 from ..state.markets import Series
 from ..state.watching.candidates import LeggingSide
@@ -30,7 +29,7 @@ def publish_derived(core: Core) -> None:
 
 def legging_event(side: LeggingSide) -> FeedEvent:
     price, size = side.published
-    return LeggingChanged(side.book.series.shown_id, side_of(side.sign), price, size)
+    return LeggingChanged(side.book.series.id, side_of(side.sign), price, size)
 
 
 def _id_of(series: Series) -> int:
@@ -39,8 +38,9 @@ def _id_of(series: Series) -> int:
 
 def _publish_legging(core: Core, side: LeggingSide) -> None:
     if not side.is_published():
-        side.published = side.to_publish()
-        core.tape.publish_extended(side.book.option_class, legging_event(side))
+        price, size = side.published = side.to_publish()
+        feed = core.tape.extended_feed_of(side.book.option_class)
+        feed.legging_changed(side.book.series.id, side.sign, price, size)
 
 
 def _publish_opening(core: Core, series: Series) -> None:

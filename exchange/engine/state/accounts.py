@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from spreadbook.protocol.reasons import refuse
-from spreadbook.protocol.reports import Report
 from spreadbook.protocol.settings import Participant
 
 from .guards import Guard
+from .messages import Messages
 
 if TYPE_CHECKING:
     from .book import Order
@@ -33,7 +33,7 @@ class Account:
         self.blocked = False  # by the kill switch
         self.forced_rejects: list[str] = []  # reasons to refuse its next commands with
         self.copiers: list[Account] = []  # the drop-copy logins that are sent its fills
-        self.reports: list[Report] = []  # not yet drained
+        self.reports = Messages()  # not yet drained
         self.configure(participant)
 
     def configure(self, participant: Participant) -> None:

@@ -105,7 +105,6 @@ class Level:
     def __init__(self, price: int, rank: int) -> None:
         self.price = price
         self.rank: i64 = rank  # a machine integer, as multiplying a negative `int` is slow
-        self.shown_price: PyInt = price
         self.size = 0  # displayed, so without AON orders
         self.customer_size = 0  # of `size`
         self.aon_size = 0

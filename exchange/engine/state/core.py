@@ -4,14 +4,13 @@ Going through `rest`, `shrink` and `lift` is what keeps the feed and the watcher
 books.
 """
 
-from spreadbook.protocol.feed import OrderAdded, OrderChanged, StrategyEvent
+from spreadbook.protocol.feed import OrderAdded, OrderChanged
 from spreadbook.protocol.reasons import CancelCause
 from spreadbook.protocol.reports import FloorChanged, FloorOrder, Pulled, Report
 from spreadbook.protocol.settings import Participant
 
 from .accounts import SYSTEM, Account
 from .book import Level, Order, side_of
-from .compiling import Cancelled, LevelChanged, PyInt
 from .guards import Guard
 from .listings import Listings
 from .markets import OptionClass, Series, Strategy
@@ -59,7 +58,11 @@ class Core:
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
             self.define(market)
-            self._strategy_changed(market, order, order_added(order))
+            if market.has_stock:
+                self.tape.publish_strategy(market.option_class, True, order_added(order))
+            else:
+                self.tape.feed_of(market.option_class).order_added(order)
+            self._strategy_changed(market, order)
 
     def shrink(self, order: Order, quantity: int) -> None:
         """Take some of what an order has open. It keeps its place until nothing is left."""
@@ -81,13 +84,12 @@ class Core:
         elif order.in_auction:
             self.procedures.announced[order.ref].on_order_gone(self)
 
-    def cancel(self, order: Order, cause: CancelCause, number: PyInt = 0) -> None:
+    def cancel(self, order: Order, cause: CancelCause, number: int = 0) -> None:
         """Cancel what is open. Quotes leave without a report."""
         if order.in_auction:
             self.lift(order)
         if order.origin != "quote":
-            report = Cancelled(self.tape.time, number, order.id, order.open, cause, order.origin)
-            self.tape.tell(order.account, report)
+            self.tape.reports_to(order.account).cancelled(self.tape.time, number, order, cause)
         self.shrink(order, order.open)
 
     def cancel_and_tell(self, order: Order, cause: CancelCause) -> None:
@@ -171,18 +173,24 @@ class Core:
         if isinstance(market, Series):
             self._level_changed(market, order.sign, level)
         elif isinstance(market, Strategy):
-            self._strategy_changed(market, order, OrderChanged(order.ref, shown))
+            if market.has_stock:
+                self.tape.publish_strategy(
+                    market.option_class, True, OrderChanged(order.ref, shown)
+                )
+            else:
+                self.tape.feed_of(market.option_class).order_changed(order.ref, shown)
+            self._strategy_changed(market, order)
 
     def _level_changed(self, series: Series, sign: int, level: Level) -> None:
-        event = LevelChanged(series.shown_id, side_of(sign), level.shown_price, level.size)
-        self.tape.publish(series.option_class, event)
+        self.tape.feed_of(series.option_class).level_changed(
+            series.id, sign, level.price, level.size
+        )
         if len(series.waiting):
             self.watcher.leg_changed(series)
         if series.has_candidates or series.option_class.queues:
             self.series_changed(series)
 
-    def _strategy_changed(self, strategy: Strategy, order: Order, event: StrategyEvent) -> None:
-        self.tape.publish_strategy(strategy.option_class, strategy.has_stock, event)
+    def _strategy_changed(self, strategy: Strategy, order: Order) -> None:
         self.watcher.book_changed(strategy, order.sign)
         self.legging.order_changed(strategy, order)
 

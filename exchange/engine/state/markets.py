@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import i32
 
-from spreadbook.protocol.feed import FeedEvent, StrategyDefined
+from spreadbook.protocol.codec import encode
+from spreadbook.protocol.feed import StrategyDefined
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import format_price
 from spreadbook.protocol.reasons import refuse
@@ -18,7 +19,7 @@ from spreadbook.protocol.symbols import Option
 from spreadbook.protocol.terms import Instrument, Legs
 
 from .book import BEYOND, BUY, SELL, Ladder, Order
-from .compiling import PyInt
+from .messages import Messages
 from .watching.candidates import Candidate, LeggingBook
 from .watching.triggers import Watch
 
@@ -41,7 +42,7 @@ class OptionClass:
         self.series: list[Series] = []
         self.definitions: dict[Legs, Definition] = {}  # of every strategy, oldest first
         self.strategies: deque[Strategy] = deque()  # those that have a book; see listings.py
-        self.feed: list[FeedEvent] = []  # not yet drained
+        self.feed = Messages()  # not yet drained
         self.extended_events = 0  # ever published
         self.frozen: FrozenBooks | None = None  # while a snapshot of its books is being read
         self.readings: i32 = 0  # how many have been
@@ -124,7 +125,7 @@ class Series(Market):
         super().__init__(option_class, series_id)
         self.option = option
         self.symbol = option.symbol
-        self.shown_id: PyInt = series_id
+        self.encoded_symbol = encode(self.symbol)
         self.configured = False  # listed by the config file, not by an operator
         self.waiting: dict[Watch, None] = {}  # to be looked at again on any change here
         # Made now if it is likely to be needed, so that a chain's lie in order in memory.
@@ -209,6 +210,12 @@ class Written:
         self.flip = flip  # -1 if buying it as written is selling the canonical strategy
         self.name = name
         self.positions: list[int] = []  # of the written legs among the canonical ones
+        self._encoded = b""
+
+    def encoded_instrument(self) -> bytes:
+        if not len(self._encoded):
+            self._encoded = encode(self.instrument)
+        return self._encoded
 
     def turn(self, value: int) -> int:
         """A written sign or price as the canonical one, or back again."""

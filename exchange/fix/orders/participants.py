@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Final
 
+from spreadbook.protocol.codec import decode_report
 from spreadbook.protocol.commands import Command
 from spreadbook.protocol.reports import Report
 
@@ -76,7 +77,12 @@ class FixParticipants:
         if heard or account.participant.copies:
             self._copy(heard)  # only now has the sender's new order a ticket
 
-    def hear(self, reports: Mapping[str, list[Report]]) -> None:
+    def hear(self, events: Events) -> None:
+        """Only the reports that some FIX session relays or copies are worth decoding."""
+        names = set(self.states).union(*[state.followed for state in self.states.values()])
+        reports = {
+            name: told.structs(decode_report) for name, told in events.told.items() if name in names
+        }
         self._relay(reports)
         self._copy([reports])
 
