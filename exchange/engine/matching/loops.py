@@ -67,9 +67,21 @@ def _trade_series(core: Core, series: Series, order: Order, limit: int, first_pr
             return
         lmm = _lmm(core, series, order) if first_price else None
         lmm = lmm if lmm is not None and lmm.level is level else None
-        for share in _shares(core, order, level, series.option_class.pro_rata, lmm):
+        pro_rata = series.option_class.pro_rata
+        if lmm is None and not pro_rata and not order.stp:
+            _trade_by_time(core, series, order, level)
+            first_price = False
+            continue
+        for share in _shares(core, order, level, pro_rata, lmm):
             Match(core, "book").in_series(series, order, share, level.price)
             first_price = False
+
+
+def _trade_by_time(core: Core, series: Series, order: Order, level: Level) -> None:
+    """The commonest case, in which the shares need not be listed beforehand."""
+    while order.open and level.oldest is not None:
+        share = Share(level.oldest, min(order.open, level.oldest.open))
+        Match(core, "book").in_series(series, order, share, level.price)
 
 
 def _trade_with_legging(core: Core, series: Series, order: Order, limit: int) -> bool:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # MessagePack's type bytes.
 _ARRAY: Final = 0x90  # plus the length, up to 15
+_STRING: Final = 0xA0  # plus the length, up to 31
 _NIL: Final = 0xC0
 _FALSE: Final = 0xC2
 _TRUE: Final = 0xC3
@@ -60,13 +61,12 @@ _WORDS: Final[dict[str, bytes]] = {
     for word in get_args(choices)
 }
 # Comparing with a field's usual word is much quicker than looking it up.
-_BUY: Final = encode("buy")
-_SELL: Final = encode("sell")
-_DAY: Final = encode("day")
-_MEMBER: Final = encode("member")
+_DAY_MEMBER: Final = encode("day") + encode("member")
 _REQUESTED: Final = encode("requested")
 _ORDER: Final = encode("order")
 _BOOK: Final = encode("book")
+_BUY: Final[u32] = u32(int.from_bytes(encode("buy")))
+_SELL: Final[u32] = u32(int.from_bytes(b"sell"))
 
 
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -134,8 +134,11 @@ class Messages:
             out.append(_NIL)
         else:
             _integer(out, limit)
-        out.write(_DAY if order.tif == "day" else _WORDS[order.tif])
-        out.write(_MEMBER if order.capacity == "member" else _WORDS[order.capacity])
+        if order.tif == "day" and order.capacity == "member":
+            out.write(_DAY_MEMBER)
+        else:
+            out.write(_WORDS[order.tif])
+            out.write(_WORDS[order.capacity])
         _flag(out, order.aon)
         _flag(out, order.on_floor)
         self._finish(start)
@@ -266,7 +269,12 @@ def _any_integer(out: BytesWriter, value: int) -> None:
 
 
 def _side(out: BytesWriter, sign: int) -> None:
-    out.write(_BUY if sign > 0 else _SELL)
+    """Nearly every message has one, and a store is quicker than copying four bytes."""
+    if sign > 0:
+        write_u32_be(out, _BUY)
+    else:
+        out.append(_STRING + 4)
+        write_u32_be(out, _SELL)
 
 
 def _flag(out: BytesWriter, value: bool) -> None:
