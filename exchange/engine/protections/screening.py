@@ -94,9 +94,12 @@ def _touch(market: Market, sign: int) -> int:
         return BEYOND if away == NO_AWAY else -away
     best = market.side(-sign).best()
     touch = BEYOND
-    if best is not None:  # as an expression, this would allocate when compiled
+    # Compiled, a conditional expression that mixes `int` and `i64` allocates its result.
+    if best is not None:
         touch = -best.rank
-    return min(touch, market.watch(sign).leg_cost()) if isinstance(market, Strategy) else touch
+    if isinstance(market, Strategy):
+        touch = min(touch, market.watch(sign).leg_cost())
+    return touch
 
 
 def _width(market: Market, touch: int) -> int:
