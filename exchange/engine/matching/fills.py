@@ -4,16 +4,16 @@ from mypy_extensions import mypyc_attr
 
 from spreadbook.protocol.codec import decode_report
 from spreadbook.protocol.feed import ComplexTraded, StockTraded
-from spreadbook.protocol.reports import ComplexFilled, Copied, Fill, LegFill, Prints
+from spreadbook.protocol.reports import Copied, Fill, Prints
 from spreadbook.protocol.terms import Source
 
 from ..pricing.legprices import net_price
 from ..state.accounts import Account
-from ..state.book import Order, Share, side_of
+from ..state.book import Order, Share
 from ..state.core import Core
 from ..state.guards import Guard
 from ..state.markets import Series, Strategy
-from ..state.messages import Messages, Trade
+from ..state.messages import ComplexTrade, Messages, Trade
 from ..state.watching.candidates import Candidate
 from .allocation import shares_in
 from .planning import Step
@@ -47,17 +47,18 @@ class Match:
                 self._print_stock(series, size, prices[leg])
             else:
                 self._print(self._trade(series, size, prices[leg]))
-        self._fill_complex(strategy, incoming, units, net, prints)
-        self._fill_complex(strategy, share.order, units, net, prints)
-        self._print_complex(strategy, units, net)
+        whole = self._complex_trade(strategy, units, net, prints)
+        self._fill_complex(incoming, whole)
+        self._fill_complex(share.order, whole)
+        self._print_complex(whole)
 
     def with_legs(self, strategy: Strategy, incoming: Order, step: Step) -> None:
         prints: list[Prints] = []
         for series in strategy.series:
             prints.append(self._take(series, shares_in(series, step.shares)))
-        net = incoming.sign * step.rank
-        self._fill_complex(strategy, incoming, step.units, net, prints)
-        self._print_complex(strategy, step.units, net)
+        whole = self._complex_trade(strategy, step.units, incoming.sign * step.rank, prints)
+        self._fill_complex(incoming, whole)
+        self._print_complex(whole)
 
     def with_legging_order(
         self, incoming: Order, legging: Candidate, quantity: int, other_leg: list[Share]
@@ -74,8 +75,9 @@ class Match:
         if series is not strategy.series[0]:
             prints.reverse()
         net = net_price(strategy, [each[0][1] for each in prints])
-        self._fill_complex(strategy, order, quantity, net, prints)
-        self._print_complex(strategy, quantity, net)
+        whole = self._complex_trade(strategy, quantity, net, prints)
+        self._fill_complex(order, whole)
+        self._print_complex(whole)
 
     def _take(self, series: Series, shares: list[Share]) -> Prints:
         for share in shares:
@@ -86,6 +88,12 @@ class Match:
 
     def _trade(self, series: Series, quantity: int, price: int) -> Trade:
         return Trade(self.core.tape.time, self.id, series, quantity, price, self.source, self.late)
+
+    def _complex_trade(
+        self, strategy: Strategy, units: int, net: int, prints: list[Prints]
+    ) -> ComplexTrade:
+        time = self.core.tape.time
+        return ComplexTrade(time, self.id, strategy, units, net, prints, self.source, self.late)
 
     def _fill(self, order: Order, trade: Trade) -> None:
         self._execute(order, trade.quantity)
@@ -98,35 +106,18 @@ class Match:
         if order.guard is not None:
             self._count(order.guard, trade.quantity)
 
-    def _fill_complex(
-        self, strategy: Strategy, order: Order, units: int, net: int, prints: list[Prints]
-    ) -> None:
-        self._execute(order, units)
-        legs: list[LegFill] = [
-            (
-                strategy.series[leg].symbol,
-                side_of(order.sign if strategy.ratios[leg] > 0 else -order.sign),
-                prints[leg],
-            )
-            for leg in order.written.positions
-        ]
-        report = ComplexFilled(
-            self.core.tape.time,
-            order.id,
-            order.origin,
-            self.id,
-            tuple(legs),
-            side_of(order.written.turn(order.sign)),
-            units,
-            order.written.turn(net),
-            order.open,
-            self.source,
-            self.late,
-        )
-        self._tell(order.account, report)
+    def _fill_complex(self, order: Order, trade: ComplexTrade) -> None:
+        self._execute(order, trade.units)
+        if order.account.copiers:
+            alone = Messages()
+            alone.complex_filled(trade, order)
+            self._tell(order.account, alone.structs(decode_report)[0])
+        else:
+            self.core.tape.reports_to(order.account).complex_filled(trade, order)
         if order.guard is not None:
-            options = strategy.ratios[: len(strategy.ratios) - int(strategy.has_stock)]
-            self._count(order.guard, units * sum([abs(ratio) for ratio in options]))
+            ratios = trade.strategy.ratios
+            options = ratios[: len(ratios) - int(trade.strategy.has_stock)]
+            self._count(order.guard, trade.units * sum([abs(ratio) for ratio in options]))
 
     def _count(self, guard: Guard, contracts: int) -> None:
         if guard.trips(self.core.tape.time, contracts):
@@ -151,11 +142,15 @@ class Match:
         event = StockTraded(tape.time, self.id, stock.symbol, shares, price, self.source, self.late)
         tape.publish_extended(stock.option_class, event)
 
-    def _print_complex(self, strategy: Strategy, units: int, net: int) -> None:
-        tape = self.core.tape
+    def _print_complex(self, trade: ComplexTrade) -> None:
+        tape, strategy = self.core.tape, trade.strategy
         self.core.define(strategy)
-        event = ComplexTraded(tape.time, self.id, strategy.id, units, net, self.source, self.late)
-        tape.publish_strategy(strategy.option_class, strategy.has_stock, event)
+        if strategy.has_stock:
+            terms = trade.units, trade.net, self.source, self.late
+            event = ComplexTraded(tape.time, self.id, strategy.id, *terms)
+            tape.publish_strategy(strategy.option_class, True, event)
+        else:
+            tape.feed_of(strategy.option_class).complex_traded(trade)
 
 
 def _by_price(shares: list[Share]) -> Prints:

@@ -14,10 +14,12 @@ def chosen_prices(strategy: Strategy, first_prices: list[int]) -> list[int]:
     if not strategy.option_class.fair_leg_prices:
         return first_prices
     tick, net = strategy.option_class.net_tick, net_price(strategy, first_prices)
-    targets, denominator = _targets(strategy, net)
-    scale = denominator * tick
+    part, width = _part_of_width(strategy, net)
+    scale = width * tick
     if strategy.may_leg:
-        return pair_of(strategy, BUY, True).prices(net // tick, _nearest(targets[0], scale), tick)
+        first = _nearest(_target(strategy, 0, part, width), scale)
+        return pair_of(strategy, BUY, True).prices(net // tick, first, tick)
+    targets = [_target(strategy, leg, part, width) for leg in range(len(strategy.series))]
     ranges = LegRanges(strategy, True)
     box = Box(strategy.ratios, ranges.lows, ranges.highs)
     ticks = _nearest_in_range(box, net // tick, targets, scale)
@@ -26,19 +28,22 @@ def chosen_prices(strategy: Strategy, first_prices: list[int]) -> list[int]:
     return [each * tick for each in ticks]
 
 
-def _targets(strategy: Strategy, net: int) -> tuple[list[int], int]:
-    """Each leg's target price, as numerators and their denominator."""
-    starts, spans = [], []  # from the price that suits the buyer best, toward the worst
+def _part_of_width(strategy: Strategy, net: int) -> tuple[int, int]:
+    """How far the net is from the legs' bid toward their offer, as a numerator and denominator."""
     bid = width = 0
     for leg in range(len(strategy.series)):
         low, high = _national(strategy.series[leg])
         ratio = strategy.ratios[leg]
-        starts.append(low if ratio > 0 else high)
-        spans.append(high - low if ratio > 0 else low - high)
-        bid += ratio * starts[leg]
-        width += ratio * spans[leg]
-    part, width = max(0, min(net - bid, width)), max(width, 1)
-    return [starts[leg] * width + part * spans[leg] for leg in range(len(starts))], width
+        bid += ratio * (low if ratio > 0 else high)
+        width += abs(ratio) * (high - low)
+    return max(0, min(net - bid, width)), max(width, 1)
+
+
+def _target(strategy: Strategy, leg: int, part: int, width: int) -> int:
+    """The numerator of a leg's price, that far from the one which suits the buyer best."""
+    low, high = _national(strategy.series[leg])
+    moved = part * (high - low)
+    return low * width + moved if strategy.ratios[leg] > 0 else high * width - moved
 
 
 def _national(series: Series) -> tuple[int, int]:

@@ -52,6 +52,7 @@ class OptionClass:
         # For pricing, a share is a call with no strike that never expires.
         self.stock = Series(self, 0, Option(date.max, "C", 0, self.name))
         self.stock.symbol = self.name
+        self.stock.encoded_symbol = encode(self.name)
 
     def configure(self, settings: ClassSettings) -> None:
         rules = settings.in_force()

@@ -16,15 +16,22 @@ from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 from mypy_extensions import i64, mypyc_attr, u8, u16, u32, u64
 
 from spreadbook.protocol.codec import encode
-from spreadbook.protocol.feed import LeggingChanged, LevelChanged, OrderAdded, OrderChanged, Traded
+from spreadbook.protocol.feed import (
+    ComplexTraded,
+    LeggingChanged,
+    LevelChanged,
+    OrderAdded,
+    OrderChanged,
+    Traded,
+)
 from spreadbook.protocol.framing import SEQUENCED, payloads_of, sequenced
 from spreadbook.protocol.reasons import CancelCause
-from spreadbook.protocol.reports import Accepted, Cancelled, Filled
+from spreadbook.protocol.reports import Accepted, Cancelled, ComplexFilled, Filled, Prints
 from spreadbook.protocol.terms import Capacity, Origin, Source, TimeInForce
 
 if TYPE_CHECKING:
     from .book import Order
-    from .markets import Series
+    from .markets import Series, Strategy
 
 # MessagePack's type bytes.
 _ARRAY: Final = 0x90  # plus the length, up to 15
@@ -36,6 +43,7 @@ _UINT8: Final = 0xCC
 _UINT16: Final = 0xCD
 _UINT32: Final = 0xCE
 _UINT64: Final = 0xCF
+_ARRAY16: Final = 0xDC
 
 _HUGE: Final = (1 << 62) - 1  # the largest `int` that compiled code keeps in a machine word
 
@@ -49,6 +57,8 @@ def _header(kind: Any) -> bytes:
 _ACCEPTED: Final = _header(Accepted)
 _CANCELLED: Final = _header(Cancelled)
 _FILLED: Final = _header(Filled)
+_COMPLEX_FILLED: Final = _header(ComplexFilled)
+_COMPLEX_TRADED: Final = _header(ComplexTraded)
 _LEVEL_CHANGED: Final = _header(LevelChanged)
 _TRADED: Final = _header(Traded)
 _LEGGING_CHANGED: Final = _header(LeggingChanged)
@@ -88,6 +98,31 @@ class Trade:
         self.series = series
         self.quantity = quantity
         self.price = price
+        self.source = source
+        self.late = late
+
+
+@mypyc_attr(acyclic=True, free_list_len=1)
+class ComplexTrade:
+    """The same for a strategy. Its net price, and the order of its legs' prints, are canonical."""
+
+    def __init__(
+        self,
+        time: int,
+        match_id: int,
+        strategy: Strategy,
+        units: int,
+        net: int,
+        prints: list[Prints],
+        source: Source,
+        late: bool,
+    ) -> None:
+        self.time = time
+        self.match_id = match_id
+        self.strategy = strategy
+        self.units = units
+        self.net = net
+        self.prints = prints
         self.source = source
         self.late = late
 
@@ -170,6 +205,27 @@ class Messages:
         _flag(out, trade.late)
         self._finish(start)
 
+    def complex_filled(self, trade: ComplexTrade, order: Order) -> None:
+        out, strategy, written = self._out, trade.strategy, order.written
+        start = _begin(out, _COMPLEX_FILLED)
+        _any_integer(out, trade.time)
+        _any_integer(out, order.id)
+        out.write(_WORDS[order.origin])
+        _integer(out, trade.match_id)
+        _array(out, len(written.positions))
+        for leg in written.positions:
+            _array(out, 3)
+            out.write(strategy.series[leg].encoded_symbol)
+            _side(out, order.sign if strategy.ratios[leg] > 0 else -order.sign)
+            _prints(out, trade.prints[leg])
+        _side(out, written.turn(order.sign))
+        _integer(out, trade.units)
+        _integer(out, written.turn(trade.net))
+        _integer(out, order.open)
+        out.write(_WORDS[trade.source])
+        _flag(out, trade.late)
+        self._finish(start)
+
     def level_changed(self, series_id: i64, sign: int, price: i64, size: i64) -> None:
         self._size_at_price(_LEVEL_CHANGED, series_id, sign, price, size)
 
@@ -204,6 +260,18 @@ class Messages:
         _integer(out, trade.quantity)
         _integer(out, trade.price)
         out.write(_BOOK if trade.source == "book" else _WORDS[trade.source])
+        _flag(out, trade.late)
+        self._finish(start)
+
+    def complex_traded(self, trade: ComplexTrade) -> None:
+        out = self._out
+        start = _begin(out, _COMPLEX_TRADED)
+        _any_integer(out, trade.time)
+        _integer(out, trade.match_id)
+        _integer(out, trade.strategy.id)
+        _integer(out, trade.units)
+        _integer(out, trade.net)
+        out.write(_WORDS[trade.source])
         _flag(out, trade.late)
         self._finish(start)
 
@@ -266,6 +334,22 @@ def _any_integer(out: BytesWriter, value: int) -> None:
         _integer(out, value)
     else:
         out.write(encode(value))
+
+
+def _array(out: BytesWriter, length: i64) -> None:
+    if length < 16:
+        out.append(u8(_ARRAY + length))
+    else:
+        out.append(_ARRAY16)
+        write_u16_be(out, u16(length))
+
+
+def _prints(out: BytesWriter, prints: Prints) -> None:
+    _array(out, len(prints))
+    for contracts, price in prints:
+        _array(out, 2)
+        _integer(out, contracts)
+        _integer(out, price)
 
 
 def _side(out: BytesWriter, sign: int) -> None:

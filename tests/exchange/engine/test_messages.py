@@ -8,8 +8,14 @@ import pytest
 
 from spreadbook.exchange.engine.state.accounts import Account
 from spreadbook.exchange.engine.state.book import Order
-from spreadbook.exchange.engine.state.markets import OptionClass, Series, Written
-from spreadbook.exchange.engine.state.messages import Messages, Trade
+from spreadbook.exchange.engine.state.markets import (
+    Definition,
+    OptionClass,
+    Series,
+    Strategy,
+    Written,
+)
+from spreadbook.exchange.engine.state.messages import ComplexTrade, Messages, Trade
 from spreadbook.protocol import feed, reports
 from spreadbook.protocol.codec import decode_event, decode_report
 from spreadbook.protocol.framing import sequenced
@@ -57,6 +63,15 @@ class Draw(Random):
         time, source = self.unbounded(), self.word(Source)
         return Trade(time, self.size(), series, self.size(), self.price(), source, self.flag())
 
+    def complex_trade(self, series):
+        """Its last leg is the stock. Sixteen legs, or prints, need a longer array header."""
+        legs = [*[series] * self.randint(1, MAX_LEGS - 1), series.option_class.stock]
+        ratios = tuple((each.symbol, self.choice([100, -200])) for each in legs)
+        strategy = Strategy(Definition(self.size(), ratios, ""), legs)
+        prints = [((self.size(), self.price()),) * self.choice([1, 2, 15, 16]) for _ in legs]
+        terms = self.size(), self.price(), prints, self.word(Source), self.flag()
+        return ComplexTrade(self.unbounded(), self.size(), strategy, *terms)
+
 
 def accepted(draw, out, order):
     time, number, limit = draw.unbounded(), draw.unbounded(), draw.choice([None, draw.price()])
@@ -78,6 +93,25 @@ def filled(draw, out, order):
     names = order.id, order.origin, trade.match_id, trade.series.symbol
     terms = SIDES[order.sign], trade.quantity, trade.price, order.open
     return reports.Filled(trade.time, *names, *terms, trade.source, trade.late)
+
+
+def complex_filled(draw, out, order):
+    trade, written = draw.complex_trade(order.written.market), order.written
+    legs = [
+        (symbol, SIDES[order.sign if ratio > 0 else -order.sign], prints)
+        for (symbol, ratio), prints in zip(trade.strategy.legs, trade.prints, strict=True)
+    ]
+    written.positions = draw.sample(range(len(legs)), len(legs))
+    out.complex_filled(trade, order)
+    names = order.id, order.origin, trade.match_id, tuple(legs[leg] for leg in written.positions)
+    terms = SIDES[order.sign * written.flip], trade.units, trade.net * written.flip, order.open
+    return reports.ComplexFilled(trade.time, *names, *terms, trade.source, trade.late)
+
+
+def complex_traded(draw, out, order):
+    out.complex_traded(trade := draw.complex_trade(order.written.market))
+    terms = trade.units, trade.net, trade.source, trade.late
+    return feed.ComplexTraded(trade.time, trade.match_id, trade.strategy.id, *terms)
 
 
 def done(draw, out, order):
@@ -115,8 +149,11 @@ def traded(draw, out, order):
 @pytest.mark.parametrize(
     ("writers", "decode"),
     [
-        ([accepted, cancelled, filled, done], decode_report),
-        ([level_changed, legging_changed, order_added, order_changed, traded], decode_event),
+        ([accepted, cancelled, filled, complex_filled, done], decode_report),
+        (
+            [level_changed, legging_changed, order_added, order_changed, traded, complex_traded],
+            decode_event,
+        ),
     ],
 )
 def test_the_bytes_are_msgspecs(writers, decode):
