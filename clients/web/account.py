@@ -10,8 +10,9 @@ from spreadbook.protocol.trades import leg_prints
 
 from ..connection.books import Books
 from .blotter import Blotter, OwnOrder
-from .market import middle, stock_middle
+from .market import middle
 from .tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
+from .valuation import stock_middle
 
 _ENDINGS = {
     "requested": "cancelled",

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from ..connection.books import SeriesBook
-from .market import Market, Strikes, middle
+from .market import Market, middle
 from .tables import Row, Table, Tables, lone, price_text, strike_text
+from .valuation import Strikes
 
 _CENT = 100
 

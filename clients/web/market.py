@@ -1,17 +1,15 @@
 """What every page shares: the books, the chain's layout, and the latest trades."""
 
 from collections import deque
-from datetime import date
 from typing import NamedTuple
 
 from spreadbook.protocol import feed
 from spreadbook.protocol.symbols import parse_option
 from spreadbook.protocol.terms import Instrument
 
-from ..connection.books import Books, SeriesBook
+from ..connection.books import SeriesBook
 from ..connection.feed import Feed
-
-Strikes = dict[int, dict[str, SeriesBook]]  # the call and the put, by strike
+from .valuation import Chains, Valuation
 
 _TRADES_KEPT = 60
 _RELISTINGS = frozenset((feed.Reset, feed.SeriesListed, feed.SeriesDelisted))
@@ -30,12 +28,13 @@ class Market:
         self.version = 0
         self.prints: deque[Print] = deque(maxlen=_TRADES_KEPT)
         self.last_prices: dict[str, int] = {}
+        self.valuation = Valuation(self.books, self.chains)
         self._serial = 0
-        self._chains: dict[str, dict[date, Strikes]] | None = None
+        self._chains: Chains | None = None
         source.on_events = self._applied
         source.on_trade = self._traded
 
-    def chains(self) -> dict[str, dict[date, Strikes]]:
+    def chains(self) -> Chains:
         """By root and not by class, since SPX and SPXW may list the same expiry and strike."""
         if self._chains is None:
             self._chains = {}
@@ -47,6 +46,8 @@ class Market:
 
     def _applied(self, events: list[feed.FeedEvent]) -> None:
         self.version += 1
+        if isinstance(mark := events[-1], feed.Mark):
+            self.valuation.books_changed(mark.time)
         if not _RELISTINGS.isdisjoint(map(type, events)):
             self._chains = None
 
@@ -68,8 +69,3 @@ def middle(book: SeriesBook | None) -> int | None:
         return None
     bid = book.best("buy") or (0, 0)
     return (bid[1] + offer[1]) // 2
-
-
-def stock_middle(books: Books, underlying: str) -> int | None:
-    bid, offer = books.stocks.get(underlying, (None, None))
-    return None if bid is None or offer is None else (bid + offer) // 2

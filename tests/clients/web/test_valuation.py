@@ -1,0 +1,33 @@
+"""The spot, volatilities and greeks that the screen reads from the quotes."""
+
+import pytest
+
+from spreadbook import Sandbox
+from spreadbook.clients.connection.feed import Feed
+from spreadbook.clients.connection.folder import Folder
+from spreadbook.clients.web.market import Market
+from support.servers import A, B
+
+
+@pytest.mark.slow
+async def test_the_quotes_give_back_the_model_that_made_them():
+    with Sandbox() as box:
+        simulated = box.market()
+        box.advance("3d")
+        market = Market(Feed.from_folder(Folder(box.folder)))
+        async with market.feed:
+            valuation = market.valuation
+            assert valuation.spot(simulated.underlying) / 10_000 == pytest.approx(
+                float(simulated.spot), abs=0.03
+            )
+            symbol = simulated.find("put", days=30, delta=0.4)
+            [row] = (row for row in simulated.chain() if row.symbol == symbol)
+            assert valuation.volatility(symbol) == pytest.approx(row.iv, abs=0.01)
+            assert valuation.greeks(symbol).delta == pytest.approx(row.delta, abs=0.01)
+            assert valuation.greeks(symbol).theta == pytest.approx(row.theta, rel=0.05)
+
+
+async def test_nothing_is_made_up_where_the_quotes_do_not_say(site):
+    valuation = site.market.valuation  # two calls are quoted, and no put or stock
+    assert (valuation.spot("XYZ"), valuation.volatility(A), valuation.greeks(B)) == (None,) * 3
+    assert valuation.greeks("XYZ").delta == 1
