@@ -1,13 +1,14 @@
 // The order ticket. What it says in words is made from the very text that it sends.
 
-import { byId, capital, onSubmit, sentence, setText } from "./dom.js";
-import { amend, draft, strategy } from "./draft.js";
+import { confirmed, ignoreRepeats, startConfirm } from "./confirm.js";
+import { byId, capital, element, onSubmit, sentence, setText } from "./dom.js";
+import { amend, draft, sign, strategy } from "./draft.js";
 import { ask } from "./link.js";
 import {
   formatPrice, inWords, middlePrice, parsePrice, parseQuantity, stepPrice,
 } from "./prices.js";
 import { obstacle } from "./session.js";
-import { listen } from "./store.js";
+import { listen, rows } from "./store.js";
 
 const form = byId("ticket");
 const fields = form.elements;
@@ -62,10 +63,26 @@ function report(text, tone) {
   byId("outcome").className = tone;
 }
 
+// The order as it stands, for the user to confirm.
+function review({ aon }) {
+  const { side, quantity } = draft();
+  const legs = [...rows("legs").values()].sort((a, b) => a.rank - b.rank).map(({ ratio, label }) => {
+    const way = ratio * sign(side) > 0 ? "buy" : "sell";
+    return element("li", way, `${capital(way)} ${Math.abs(ratio) * Number(quantity)} ${label}`);
+  });
+  const terms = [fields.tif, fields.capacity].map((field) => field.selectedOptions[0].text);
+  return [
+    element("p", "words", describe()[0]),
+    element("ul", "", ...legs),
+    element("p", "dim", [...terms, ...(aon ? ["All or none"] : [])].join(" · ")),
+  ];
+}
+
 async function send() {
   const { legs, side, quantity, price } = draft();
   const aon = fields.aon.checked && !fields.aon.disabled;
   const terms = { tif: fields.tif.value, capacity: fields.capacity.value, aon };
+  if (!(await confirmed(...review(terms)))) return;
   sending = true;
   report("Sending…", "dim");
   draw();
@@ -88,11 +105,8 @@ function nudge(event) {
 
 export function startTicket() {
   onSubmit(form, send);
-  // An answer can come between the two halves of a double click, or two repeats of a held key.
-  fields.send.addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
-  form.onkeydown = (event) => {
-    if (event.key === "Enter" && event.repeat) event.preventDefault();
-  };
+  ignoreRepeats(form, fields.send);
+  startConfirm();
   fields.side.onchange = () => amend({ side: fields.side.value, price: null });
   fields.quantity.oninput = () => amend({ quantity: fields.quantity.value });
   fields.price.oninput = () => amend({ price: fields.price.value });

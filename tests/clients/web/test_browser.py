@@ -27,6 +27,11 @@ async def sign_in(page, user, password):
     await page.press("[name=password]", "Enter")
 
 
+async def send(page):
+    await page.click("#send")
+    await page.click("#confirm-send")
+
+
 async def type_strategy(page, text):
     await page.fill("#typed input", text)
     await page.press("#typed input", "Enter")
@@ -45,7 +50,9 @@ async def test_a_spread_is_clicked_together_traded_and_remembered(live, site, pa
     await expect(page.locator("#send")).to_be_disabled()
 
     await sign_in(page, "bob", live.password("bob"))
+    await page.uncheck("#ask-first")
     await page.dblclick("#send", delay=100)
+    await page.check("#ask-first")
     await shows(page, "#fills", "the legs", "+1 XYZ Jul17'26 30C @ 2.40", "35C @ 1.10")
 
     await page.select_option("[name=side]", "sell")
@@ -53,7 +60,7 @@ async def test_a_spread_is_clicked_together_traded_and_remembered(live, site, pa
     await page.click("#at-offer")
     await page.press(PRICE, "ArrowDown")
     await shows(page, "#words", "Sell 5 spreads for a credit of 1.29: you receive at least $645")
-    await page.click("#send")
+    await send(page)
     await page.click("#orders button:text('Replace')")
     await page.fill("#replace [name=price]", "1.15")  # a float would make it 11,499.99...
     await page.press("#replace [name=price]", "Enter")
@@ -112,7 +119,7 @@ async def test_it_follows_a_facilitation_and_says_when_either_server_is_gone(ven
             await request.facilitate("buy", "1.10")
         await shows(page, "#trades", "the floor, late")
         await page.locator("#trades td.pick").first.click()
-        await page.click("#send")
+        await send(page)
         await shows(page, "#orders", "filled")
 
         for action, state in ("halt", "visible"), ("resume", "hidden"):
@@ -152,7 +159,7 @@ async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, 
         # The shares are called away at 30, or fall to nothing.
         await shows(page, "#payoff-note", "Max gain $718 · Max loss $2,282 · Break-even 22.82")
         await shows(page, "#legs", "24.98", "25.02")
-        await page.click("#send")
+        await send(page)
         await shows(page, "#orders", "in auction")
         await cat.sell(1, BUY_WRITE, "22.82", auction=False)
         await cat.buy(1, BUY_WRITE, "22.82", tif="ioc")  # which ends the auction early
