@@ -6,7 +6,7 @@ PIP_FLAGS := --quiet --disable-pip-version-check
 SOURCE := $(shell find aliases clients exchange protocol spreadbook -type f -not -path '*/__pycache__/*')
 PYTEST := pytest --numprocesses 4 --quiet
 
-.PHONY: demo test test-compiled lint clean
+.PHONY: demo test test-compiled lint docs clean
 
 demo: .venv-wheel/installed
 	.venv-wheel/bin/spreadbook demo $(ARGS)
@@ -27,8 +27,13 @@ lint: .venv/installed
 	.venv/bin/mypy --strict
 	.venv/bin/lint-imports
 
+docs: .venv/installed
+	.venv/bin/pip install $(PIP_FLAGS) --editable ".[docs]"
+	.venv/bin/mkdocs build
+	@echo "The manual is at site/index.html."
+
 clean:
-	rm -rf .venv .venv-wheel dist aliases/*.egg-info
+	rm -rf .venv .venv-wheel dist site aliases/*.egg-info
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
