@@ -106,5 +106,6 @@ async def test_the_demos_visitor_trades_and_its_page_dies_with_it(page, tmp_path
         offer = float(await page.input_value("#ticket [name=price]"))
         await page.fill("#ticket [name=price]", f"{offer + 2:.0f}")  # the bots' may have moved
         await page.click("#send")
+        await page.click("#confirm-send")
         await expect(page.locator("#fills")).to_contain_text("the book", timeout=30_000)
     await until(lambda: not is_listening(port + 4))
