@@ -1,6 +1,6 @@
 """Runs the manual's other Python blocks, each against a sandbox in the folder `myvenue`.
 
-A block may use the library's names, `pandas`, and those that `given` makes. One that cannot run here
+A block may use the library's names, `pandas`, and those that `given` makes. One that cannot run
 has `<!-- fragment: why -->` on the line before it, and is only compiled.
 """
 
