@@ -22,7 +22,7 @@ _REMEMBERED_VALUES: Final = 1_024  # for each field, since prices and symbols re
 @cache
 def writer(kind: type[Struct], is_nested: bool = False) -> Writer:
     """Writes a message's members, without braces. Its time is left to the caller, unless nested."""
-    members, helpers = [], {}
+    members, value_writers = [], {}
     for field in described_fields(kind):
         name, convert = field.name, conversions(kind).get(field.name)
         if name == "time" and not is_nested:
@@ -34,11 +34,11 @@ def writer(kind: type[Struct], is_nested: bool = False) -> Writer:
         elif convert is None and isinstance(field.type, inspect.LiteralType):
             members.append(f'"{name}": "{{message.{name}}}"')  # our own words need no escapes
         else:
-            helpers[name] = _value_writer(field, convert)
+            value_writers[name] = _value_writer(field, convert)
             members.append(f'"{name}": {{{name}(message.{name})}}')
     if not is_nested:
         members.insert(0, f'"type": "{kind.__name__}"')
-    write: Writer = eval(f"lambda message: f'{', '.join(members)}'", helpers)
+    write: Writer = eval(f"lambda message: f'{', '.join(members)}'", value_writers)
     return write
 
 
