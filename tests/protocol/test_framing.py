@@ -42,7 +42,7 @@ def test_a_run_keeps_the_packets_before_a_bad_one():
 
 
 def test_short_and_long_messages_are_framed_alike():
-    messages = [bytes(size) for size in range(250, 260)]
+    messages = ["x" * size for size in range(250, 260)]
     assert payloads_of(sequenced(messages)) == [msgpack.packb(each) for each in messages]
 
 
