@@ -18,12 +18,15 @@ class Auction:
 
     ref: int
     underlying: str
-    instrument: str  # as the order was written, which is how a response prices it
+    instrument: str
+    """As the order was written, which is how a response prices it."""
     side: Side
     quantity: int
     price: Decimal
     customer: bool
-    ends_at: int  # nanoseconds since 1970; it may end sooner
+    """Whether the order is a public customer's."""
+    ends_at: int
+    """Nanoseconds since 1970. It may end sooner."""
     ended: bool = False
 
 

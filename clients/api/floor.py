@@ -20,7 +20,8 @@ class FloorOrder:
     ticket: int
     instrument: str
     side: Side
-    open: int  # 0 once it has left the floor
+    open: int
+    """It is 0 once the order has left the floor."""
     price: Decimal
     capacity: Capacity
     aon: bool
@@ -46,8 +47,10 @@ class Request:
 
     def __init__(self, trader: Broker, order_id: int) -> None:
         self.id = order_id
-        self.ref = 0  # its name on the feed
-        self.crowd = Market(None, None)  # the best responses so far
+        self.ref = 0
+        """Its name on the feed."""
+        self.crowd = Market(None, None)
+        """The best responses so far."""
         self._trader = trader
 
     async def facilitate(self, side: Side, price: Price, take: int = 40) -> Order:

@@ -39,18 +39,29 @@ def _leg_fill(symbol: str, side: Side, quantity: int, price: int) -> LegFill:
 class Fill:
     """One trade of an order or a quote, with all of its legs."""
 
-    time: int  # nanoseconds since 1970
+    time: int
+    """Nanoseconds since 1970."""
     match_id: int
+    """The same for every party to the trade, and on the feed."""
     order_id: int
+    """It is 0 for a quote, and the auction's or request's `ref` for a response."""
     origin: Origin
+    """Which of your interests it was: "order", "quote", "crowd", "firm" or "contra"."""
     side: Side
-    quantity: int  # contracts, or units of a strategy
-    price: Decimal  # for a strategy, the net
+    quantity: int
+    """Contracts, or units of a strategy."""
+    price: Decimal
+    """For a strategy, the net."""
     open: int
-    legs: tuple[LegFill, ...]  # a single series has one
+    """What is left to trade after this fill."""
+    legs: tuple[LegFill, ...]
+    """A single series has one."""
     source: Source
+    """How it traded: "book", "legs", "complex" or "floor"."""
     late: bool
-    participant: str = ""  # whose it is, for a drop-copy login
+    """Whether it was made in the last steps of a facilitation, after its price was named."""
+    participant: str = ""
+    """Whose it is, for a drop-copy login."""
 
     @classmethod
     def of(cls, report: reports.Fill, participant: str = "") -> "Fill":
@@ -90,8 +101,10 @@ class Cancellation:
 
     order_id: int
     origin: Origin
+    """Which of your interests it was: "order", "quote", "crowd", "firm" or "contra"."""
     quantity: int
     cause: str
+    """Such as "requested", "unfilled" or "close"."""
 
 
 @dataclass(frozen=True)
@@ -100,8 +113,10 @@ class QuotesPulled:
 
     underlying: str
     cause: str
-    side: Side | None  # both, unless named
-    symbol: str | None  # every series, unless named
+    side: Side | None
+    """None means both."""
+    symbol: str | None
+    """None means every series."""
 
 
 class Owner(Protocol):
@@ -125,12 +140,17 @@ class Order:
         self.side = accepted.side
         self.quantity = self.open = accepted.quantity
         self.price = None if accepted.price is None else to_decimal(accepted.price)
+        """Its limit, or None for a market order."""
         self.tif = accepted.tif
         self.aon = accepted.aon
         self.on_floor = accepted.floor
+        """Whether it waits on the floor for a broker."""
         self.status: Literal["open", "filled", "cancelled"] = "open"
-        self.cause = ""  # of its cancellation
+        """It is "open" until it is "filled" or "cancelled"."""
+        self.cause = ""
+        """Why it was cancelled, if it was."""
         self.fills: list[Fill] = []
+        """All so far, oldest first."""
         self._trader = trader
         self._fills_given = 0
         self._changed: asyncio.Event | None = None  # made once somebody waits

@@ -21,18 +21,24 @@ _DIVISION: Final = Context(prec=28)  # our own, since a program may have changed
 class Position:
     """What is held of one series, or of a class's stock."""
 
-    quantity: int  # contracts or shares, and negative if short
-    average_price: Decimal  # of one share, at average cost; 0 once the position is closed
-    realized: Decimal  # dollars
+    quantity: int
+    """Contracts or shares, and negative if short."""
+    average_price: Decimal
+    """Of one share, at average cost. It is 0 once the position is closed."""
+    realized: Decimal
+    """Profit or loss on what has been closed, in dollars."""
 
 
 @dataclass(frozen=True)
 class Adjustment:
     """Positions have changed without a fill. Each change counts as a trade at its price."""
 
-    time: int  # nanoseconds since 1970
-    cause: str  # "expiry", "exercise" or "stock"
-    changes: tuple[tuple[str, int, Decimal], ...]  # symbol, signed quantity and price
+    time: int
+    """Nanoseconds since 1970."""
+    cause: str
+    """It is "expiry", "exercise" or "stock"."""
+    changes: tuple[tuple[str, int, Decimal], ...]
+    """Each is a symbol, a signed quantity and a price."""
     reference: str = ""
 
     @classmethod

@@ -59,7 +59,8 @@ class Subscriber:
         self._books = self._feed.books
         self._trades: Broadcast[Trade] = Broadcast(keeps=start is not None)
         self._gaps: Broadcast[Gap] = Broadcast(keeps=True)
-        self.gap_count = 0  # how many items `gaps` has had
+        self.gap_count = 0
+        """How many items `gaps` has had."""
         self._events: Broadcast[feed.FeedEvent] = Broadcast()
         self._requests: Broadcast[MarketRequest] = Broadcast()
         self._announced: dict[int, MarketRequest] = {}

@@ -47,7 +47,7 @@ class BuysAndSells(ABC):
         price: Price | None,
         **options: Unpack[OrderOptions],
     ) -> Order:
-        """Buy a series, or a strategy such as "+A -2*B" or "+100*XYZ -A", at a price like "1.30".
+        """Buy a series, or a strategy such as `+A -2*B` or `+100*XYZ -A`, at a price like "1.30".
 
         A price of None is a market order, which only a single series takes. The options are
         `tif` ("day", "gtc", "ioc" or "fok"), `capacity` ("member", "customer" or "bd"), `aon`,
@@ -94,9 +94,12 @@ class Trader(BuysAndSells):
     ) -> None:
         self.user = user
         self._ledger = ledger = Ledger(self)
-        self.orders: dict[int, Order] = ledger.orders  # the open ones
-        self.floor_orders: dict[int, FloorOrder] = ledger.floor_orders  # by ticket, for brokers
-        self.past_fills: list[Fill] = []  # those that a replay brought, before it was logged in
+        self.orders: dict[int, Order] = ledger.orders
+        """The open orders, by id."""
+        self.floor_orders: dict[int, FloorOrder] = ledger.floor_orders
+        """For a broker, the orders that wait on the floor, by ticket."""
+        self.past_fills: list[Fill] = []
+        """The fills that `replay` brought from earlier sessions."""
         self._session = Session(address, user, password, ledger.receive, tls=tls, replay=replay)
         self._session.on_end = self._ended
 

@@ -74,15 +74,22 @@ class RestingOrder:
 class Trade:
     """A complex trade is one of these for each leg, and then one for the strategy."""
 
-    time: int  # nanoseconds since 1970
+    time: int
+    """Nanoseconds since 1970."""
     match_id: int
-    instrument: str  # for a stock leg, the class's name
+    """The same for a complex trade and its legs."""
+    instrument: str
+    """For a stock leg, the class's name."""
     is_complex: bool
-    quantity: int  # contracts, shares, or units of a strategy
+    quantity: int
+    """Contracts, shares, or units of a strategy."""
     price: Decimal
     source: Source
+    """How it traded: "book", "legs", "complex" or "floor"."""
     late: bool
-    sequence: int = field(default=0, compare=False, repr=False)  # its number on the feed
+    """Whether it was made in the last steps of a facilitation, after its price was named."""
+    sequence: int = field(default=0, compare=False, repr=False)
+    """Its number on the feed."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,10 @@ class MarketRequest:
     ref: int
     instrument: str
     quantity: int
-    ends_at: int  # nanoseconds since 1970
-    side: Side | None = None  # the customer's
+    ends_at: int
+    """Nanoseconds since 1970."""
+    side: Side | None = None
+    """The customer's side."""
     price: Decimal | None = None
-    open: int = 0  # what the crowd may share
+    open: int = 0
+    """What the crowd may share."""

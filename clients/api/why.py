@@ -28,10 +28,15 @@ class Why:
     """Why an open order has not traded. Prices are as its sender wrote it."""
 
     reason: str
-    limit: Decimal | None  # the nearest at which it would trade now, if any would do
-    market: BidOffer  # the best displayed, in its own book or from its legs
-    ahead: int  # the displayed size that has priority over it
+    """For programs, such as "price" or "customer_priority"."""
+    limit: Decimal | None
+    """The nearest at which it would trade now, if any would do."""
+    market: BidOffer
+    """The best displayed, in its own book or from its legs."""
+    ahead: int
+    """The displayed size that has priority over it."""
     text: str
+    """A sentence for people."""
     order_id: int
 
     @classmethod

@@ -18,7 +18,8 @@ class Gap:
     """Numbers of the feed that could not be had. The trades among them were not seen."""
 
     first: int
-    last: int  # below `first` if the server's feed has not got as far as the subscriber had
+    last: int
+    """It is below `first` if the server's feed has not got as far as the subscriber had."""
 
 
 class Runs:

@@ -37,7 +37,9 @@ class Controls:
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).absolute()
+        """Where it is kept, for `from_folder` or a `spreadbook` command."""
         self.aio = AwaitedSandbox(self)
+        """The same calls, to be awaited. A property becomes a call."""
         self._link = ControlLink(self.folder)
         self._making = threading.Lock()  # a second login would displace the first
         self._traders: dict[str, BlockingTrader] = {}
@@ -46,8 +48,11 @@ class Controls:
         self.settle()
         self._found = Folder(self.folder)
         self.address = self._found.address()
+        """HOST:PORT of order entry."""
         self.feed_address = self._found.address(Listener.FEED)
+        """HOST:PORT of the feed."""
         self.fix_address = self._found.address(Listener.FIX)
+        """HOST:PORT of FIX."""
 
     def __enter__(self) -> Self:
         return self

@@ -34,6 +34,7 @@ class SimulatedMarket:
     def __init__(self, underlying: str, ask: Asks) -> None:
         self.underlying = underlying
         self.aio = Awaited(self)
+        """The same calls, to be awaited. A property becomes a call."""
         self._ask_sandbox = ask
 
     def __repr__(self) -> str:

@@ -17,7 +17,8 @@ class ChainRow(NamedTuple):
     expiry: date
     bid: Decimal | None
     ask: Decimal | None
-    implied_volatility: float  # 0.35 is 35%
+    implied_volatility: float
+    """0.35 is 35%."""
     delta: float
     gamma: float
     theta: float
@@ -50,11 +51,14 @@ class MarkedPosition:
     average_price: Decimal
     realized: Decimal
     price: Decimal
-    value: Decimal  # dollars, and negative if short
+    value: Decimal
+    """In dollars, and negative if short."""
     unrealized: Decimal
-    delta: float  # in shares
+    delta: float
+    """In shares."""
     gamma: float
-    theta: float  # in dollars
+    theta: float
+    """In dollars."""
     vega: float
     rho: float
 

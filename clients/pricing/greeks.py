@@ -18,9 +18,12 @@ class Greeks(NamedTuple):
 
     delta: float
     gamma: float
-    theta: float  # a calendar day
-    vega: float  # a point of volatility
-    rho: float  # a point of interest
+    theta: float
+    """For a calendar day."""
+    vega: float
+    """For a point of volatility."""
+    rho: float
+    """For a point of interest."""
 
 
 class Terms(NamedTuple):
