@@ -1,18 +1,16 @@
 """A blotter as the page shows it."""
 
-from heapq import nsmallest
 from itertools import islice
 
 from spreadbook.protocol import reports
-from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.terms import Instrument
 from spreadbook.protocol.trades import leg_prints
 
 from ..connection.books import Books
 from .blotter import Blotter, OwnOrder
-from .market import middle
+from .market import Market
+from .positions import position_table
 from .tables import MOST_ROWS, Row, Tables, described, label, milliseconds, price_text
-from .valuation import stock_middle
 
 _ENDINGS = {
     "requested": "cancelled",
@@ -22,14 +20,13 @@ _ENDINGS = {
 }
 
 
-def account_tables(blotter: Blotter, books: Books) -> Tables:
+def account_tables(blotter: Blotter, market: Market) -> Tables:
+    books = market.books
     orders = [*islice(reversed(blotter.open.values()), MOST_ROWS), *blotter.finished]
-    held = blotter.held
-    symbols = nsmallest(MOST_ROWS, held, key=lambda each: (not held[each], each))
     return {
         "orders": {str(order.accepted.order_id): _order(order, books) for order in orders},
         "fills": {str(serial): _fill(serial, fill) for serial, fill in blotter.fills},
-        "positions": {symbol: _position(blotter, books, symbol) for symbol in symbols},
+        "positions": position_table(blotter.positions.holdings, market),
     }
 
 
@@ -43,6 +40,7 @@ def _order(order: OwnOrder, books: Books) -> Row:
         "filled": order.filled,
         "open": order.open,
         "price": price_text(order.price),
+        "average": price_text(order.average_price),
         "status": _status(order, books),
     }
 
@@ -76,16 +74,3 @@ def _instrument(fill: reports.Fill) -> Instrument:
         (symbol, sum(n for n, _ in prints) // fill.quantity * (1 if side == fill.side else -1))
         for symbol, side, prints in fill.legs
     )
-
-
-def _position(blotter: Blotter, books: Books, symbol: str) -> Row:
-    holding = blotter.positions.holdings[symbol]
-    held = holding.quantity
-    mark = stock_middle(books, symbol) if is_stock(symbol) else middle(books.by_symbol.get(symbol))
-    profit = None if held and mark is None else holding.profit(mark or 0)
-    return described(symbol) | {
-        "rank": [not held, symbol],
-        "held": held,
-        "paid": price_text(holding.paid),
-        "profit": price_text(profit),
-    }

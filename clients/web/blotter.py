@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from fractions import Fraction
 
 from spreadbook.protocol import reports
 
@@ -20,7 +21,13 @@ class OwnOrder:
     open: int
     on_floor: bool
     filled: int = 0
+    filled_value: int = 0  # each fill's quantity times its price
     cause: str = ""  # of its cancellation
+
+    @property
+    def average_price(self) -> int | None:
+        """Of its fills, to the nearest 0.0001 dollar."""
+        return round(Fraction(self.filled_value, self.filled)) if self.filled else None
 
 
 class Blotter:
@@ -60,6 +67,7 @@ class Blotter:
         self.fills.append((self.fill_count, fill))
         if fill.origin == "order" and (order := self.open.get(fill.order_id)):
             order.filled += fill.quantity
+            order.filled_value += fill.quantity * fill.price
             order.open = fill.open
             if not order.open:
                 self._finish(order)

@@ -21,6 +21,7 @@ def chain_tables(market: Market, root: str, expiry: str, held: Mapping[str, int]
     listing: Row = {
         "roots": sorted(chains),
         "root": root,
+        "underlying": market.underlying_of(root),
         "expiries": list(expiries),
         "expiry": expiry,
         "forward": price_text(implied_forward(expiries[expiry])),

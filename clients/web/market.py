@@ -9,6 +9,7 @@ from spreadbook.protocol.terms import Instrument
 
 from ..connection.books import SeriesBook
 from ..connection.feed import Feed
+from .auctions import AuctionLog
 from .valuation import Chains, Valuation
 
 _TRADES_KEPT = 60
@@ -29,6 +30,7 @@ class Market:
         self.prints: deque[Print] = deque(maxlen=_TRADES_KEPT)
         self.last_prices: dict[str, int] = {}
         self.valuation = Valuation(self.books, self.chains)
+        self.auctions = AuctionLog(self.books)
         self._serial = 0
         self._chains: Chains | None = None
         source.on_events = self._applied
@@ -44,8 +46,14 @@ class Market:
                 strikes.setdefault(option.strike, {})[option.kind] = book
         return self._chains
 
+    def underlying_of(self, root: str) -> str:
+        """The class of a root that `chains` lists."""
+        expiries = self.chains()[root].values()
+        return next(b.underlying for each in expiries for p in each.values() for b in p.values())
+
     def _applied(self, events: list[feed.FeedEvent]) -> None:
         self.version += 1
+        self.auctions.apply(events)
         if isinstance(mark := events[-1], feed.Mark):
             self.valuation.books_changed(mark.time)
         if not _RELISTINGS.isdisjoint(map(type, events)):

@@ -1,6 +1,6 @@
 """What a page may send. Whatever a person typed arrives as text, and is read on this side."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 from msgspec.json import Decoder
@@ -73,7 +73,29 @@ class Replace(Question, frozen=True):
     price: str
 
 
-Instruction = Place | Cancel | Replace
+class Respond(Question, frozen=True):
+    """To an auction or a request. A side with no price is left out."""
+
+    ref: str
+    bid_size: str = ""
+    bid: str = ""
+    offer_size: str = ""
+    offer: str = ""
+
+
+class Why(Question, frozen=True):
+    order: str
+
+
+class Control(Question, frozen=True):
+    """Of a sandbox."""
+
+    action: Literal["read", "spot", "volatility", "advance", "pause", "run", "halt", "resume"]
+    underlying: Annotated[str, Meta(max_length=64)]
+    by: Annotated[str, Meta(max_length=64)] = ""
+
+
+Instruction = Place | Cancel | Replace | Respond | Why | Control
 Asked = Read | SignIn | Visit | Resume | SignOut | Instruction
 
 _DECODER: Decoder[Drawn | Watch | Asked] = Decoder(Drawn | Watch | Asked)

@@ -27,6 +27,7 @@ class WebSession(Session):
     def __init__(self, folder: Folder, user: str, password: str) -> None:
         self.blotter = Blotter()
         self.password = password
+        self.is_maker = "maker" in folder.roles(user)
         self.partial = False  # the journal no longer holds the earliest reports
         apply = self.blotter.apply
         super().__init__(folder.addresses(), user, password, apply, tls=folder.tls(), replay=True)

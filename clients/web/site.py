@@ -25,6 +25,7 @@ from ..connection.serving import (
 )
 from .guards import HEADERS
 from .market import Market
+from .sandbox import SandboxControls
 from .sessions import Sessions
 from .tab import Tab
 
@@ -39,11 +40,17 @@ _TYPES = {
 
 class Site:
     def __init__(
-        self, market: Market, sessions: Sessions, names: Sequence[str], address: str
+        self,
+        market: Market,
+        sessions: Sessions,
+        sandbox: SandboxControls,
+        names: Sequence[str],
+        address: str,
     ) -> None:
         self.address = address
         self.market = market
         self.sessions = sessions
+        self.sandbox = sandbox
         self.tabs: set[Tab] = set()
         self._names = {name.lower() for name in names}
         # Read once, so that no request's path ever reaches the disk.
@@ -90,7 +97,7 @@ class Site:
             timeout=1, heartbeat=30, max_msg_size=MESSAGE_BYTES, compress=False
         )
         await socket.prepare(request)
-        tab = Tab(socket, self.market, self.sessions)
+        tab = Tab(socket, self.market, self.sessions, self.sandbox)
         self.tabs.add(tab)
         try:
             await tab.run()
@@ -118,13 +125,15 @@ async def open_site(
 ) -> AsyncIterator[Site]:
     """Serve the page. Anyone who reaches it may trade as `visitor`, if one is named."""
     market, sessions = Market(Feed.from_folder(folder)), Sessions(folder, visitor)
-    site = Site(market, sessions, [host, *names], f"{http_address(host, port, tls)}/")
+    sandbox = SandboxControls(folder.path)
+    site = Site(market, sessions, sandbox, [host, *names], f"{http_address(host, port, tls)}/")
     serving = serve_http(
         site.application(), host, port, tls=tls, most_connections=most_connections, what="the page"
     )
     async with AsyncExitStack() as stack:
         await stack.enter_async_context(market.feed)
         stack.push_async_callback(sessions.aclose)
+        stack.push_async_callback(sandbox.aclose)
         await stack.enter_async_context(serving)
         yield site
 

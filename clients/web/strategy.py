@@ -101,16 +101,21 @@ def _ladder(
     columns = [side + column for side in _SIDES for column in ("", "Legs", "Aon", "Mine")]
     return {
         str(price): {"rank": -price, "price": price_text(price)}
-        | {column: rungs[price][column] for column in columns}
+        | {column: rungs[price][column] for column in (*columns, "opening")}
         for price in prices
     }
 
 
 def _series_rungs(books: Books, symbol: str) -> Rungs:
     rungs: Rungs = defaultdict(Counter)
-    for side, levels in zip(_SIDES, books.depth_with_legging(symbol), strict=True):
+    for side, levels in zip(_SIDES, books.depth(symbol), strict=True):
         for size, price in levels[:_LEVELS]:
             rungs[price][side] = size
+    book = books.find(symbol)
+    for side, (size, price) in book.legging.items():
+        rungs[price][side + "Legs"] = size
+    if book.opening:
+        rungs[book.opening[1]]["opening"] = book.opening[0]
     return rungs
 
 

@@ -21,6 +21,7 @@ from .activity import activity_tables
 from .blotter import Blotter
 from .chain import chain_tables
 from .market import Market
+from .sandbox import SandboxControls
 from .sessions import Sessions
 from .strategy import read_legs, strategy_tables
 from .tables import Row, Sent, Tables, lone
@@ -33,11 +34,18 @@ _NOBODY = Blotter()
 
 
 class Tab:
-    def __init__(self, socket: web.WebSocketResponse, market: Market, sessions: Sessions) -> None:
+    def __init__(
+        self,
+        socket: web.WebSocketResponse,
+        market: Market,
+        sessions: Sessions,
+        sandbox: SandboxControls,
+    ) -> None:
         self.socket = socket
         self.token = ""
         self._market = market
         self._sessions = sessions
+        self._sandbox = sandbox
         self._watch = messages.Watch()
         self._sent = Sent()
         self._sent_at = 0.0
@@ -104,7 +112,7 @@ class Tab:
         session = self._sessions.find(self.token)
         if session is None:
             raise ConnectionFailed("sign in to trade")
-        return await carry_out(session, question)
+        return await carry_out(session, self._sandbox, question)
 
     async def _become(self, token: str) -> str:
         old, self.token = self.token, token
@@ -149,18 +157,21 @@ class Tab:
             "trading": bool(session and session.connected),
             "ended": str(session.error or "") if session else "",
             "partial": bool(session and session.partial),
+            "maker": bool(session and session.is_maker),
+            "sandbox": bool(session and self._sandbox.present),
         }
         sources = market.version, watch, blotter, blotter.version, now // SECOND
         if sources == self._shown:
             return {"status": lone(status)}
         self._shown = sources
+        mine = market.auctions.with_remainders(blotter.refs)
         return {
             "status": lone(status),
             "totals": lone(_totals(market, blotter)),
             **chain_tables(market, watch.root, watch.expiry, blotter.held),
-            **strategy_tables(market.books, watch.legs, blotter.refs),
-            **activity_tables(market, blotter.refs, now),
-            **account_tables(blotter, market.books),
+            **strategy_tables(market.books, watch.legs, mine),
+            **activity_tables(market, mine, market.valuation.now if self._sandbox.present else now),
+            **account_tables(blotter, market),
         }
 
 
@@ -168,7 +179,7 @@ def _totals(market: Market, blotter: Blotter) -> Row:
     """How long each list really is, so that the page can say when it shows only part."""
     return {
         "resting": len(market.books.orders),
-        "requests": len(market.books.requests),
+        "requests": len(market.books.requests) + len(market.books.auctions),
         "orders": len(blotter.open),
         "fills": blotter.fill_count,
         "positions": len(blotter.held),

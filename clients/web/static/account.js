@@ -1,41 +1,68 @@
-// My orders, fills and positions.
+// My orders and fills.
 
 import { figure, instrument, met, side, time } from "./columns.js";
-import { button, byId, element, sentence } from "./dom.js";
+import { button, byId, element, sentence, setText } from "./dom.js";
 import { Grid } from "./grid.js";
 import { ask } from "./link.js";
-import { debitOrCredit, dollars, parsePrice } from "./prices.js";
+import { startPositions } from "./positions.js";
+import { debitOrCredit } from "./prices.js";
 import { offerReplace } from "./replace.js";
+import { askWhy, startWhy, whyOf } from "./why.js";
 
-const net = {
-  title: "Price",
+const priced = (title, field) => ({
+  title,
   width: 78,
   kind: "wraps",
-  text: (row) => debitOrCredit(row.side, row.price),
-};
-const money = (text) => (text ? dollars(parsePrice(text)) : "–");
-const toneOf = (number) => (number > 0 ? "buy" : number < 0 ? "sell" : "");
+  text: (row) => debitOrCredit(row.side, row[field]),
+});
 
-function cancel(order) {
-  byId("orders-problem").textContent = "";
-  ask("cancel", { order }).catch((error) => {
-    byId("orders-problem").textContent = sentence(error.message);
-  });
+function instruct(type, fields) {
+  setText(byId("orders-problem"), "");
+  byId("orders").parentNode.focus({ preventScroll: true }); // the button is about to go
+  ask(type, fields).catch((error) => setText(byId("orders-problem"), sentence(error.message)));
 }
 
+function actions({ id, open }) {
+  if (!open) return [];
+  return [
+    button("Replace", () => offerReplace(id)),
+    button("Cancel", () => instruct("cancel", { order: id })),
+  ];
+}
+
+function explanation(row) {
+  if (!row.open) return [];
+  const why = whyOf(row);
+  if (!why) return [button("Why has it not traded?", () => askWhy(row))];
+  const words = element("span", "", why.text);
+  if (!why.limit || why.limit === row.price) return [words];
+  const terms = { order: row.id, quantity: String(row.quantity), price: why.limit };
+  const move = button(`Move to ${debitOrCredit(row.side, why.limit)}`, (event) => {
+    if (event.detail < 2) instruct("replace", terms); // a double click must not move it twice
+  });
+  move.className = "move";
+  return [words, move];
+}
+
+// The style sheet lays these out, so that the last has a line of its own.
 const ORDERS = [
-  { ...figure("Id", "id", 30), kind: "left dim wraps" },
+  { ...figure("Id", "id"), kind: "left dim wraps" },
   side,
   instrument,
-  { title: "Filled", width: 50, kind: "wraps", text: (row) => `${row.filled}/${row.quantity}` },
-  net,
-  { title: "Status", width: 74, kind: "left wraps", text: (row) => row.status },
+  { title: "Filled", kind: "wraps", text: (row) => `${row.filled}/${row.quantity}` },
+  priced("Limit", "price"),
   {
-    title: "",
-    width: 120,
-    text: (row) => row.open > 0,
-    nodes: ({ id, open }) =>
-      open ? [button("Replace", () => offerReplace(id)), button("Cancel", () => cancel(id))] : [],
+    title: "Avg fill",
+    kind: "wraps average",
+    text: (row) => (row.average ? debitOrCredit(row.side, row.average) : "–"),
+  },
+  { title: "Status", kind: "left wraps", text: (row) => row.status },
+  { title: "Actions", kind: "actions", text: (row) => row.open > 0, nodes: actions },
+  {
+    title: "Why it has not traded",
+    kind: "left wraps why",
+    text: (row) => JSON.stringify([row.open, whyOf(row)]),
+    nodes: explanation,
   },
 ];
 
@@ -53,24 +80,13 @@ const FILLS = [
       ...(legs.length > 1 ? prints : []).map((each) => element("div", "", printLine(each))),
     ],
   },
-  net,
+  priced("Price", "price"),
   met,
 ];
 
-const POSITIONS = [
-  { ...instrument, title: "Series" },
-  { ...figure("Pos", "held", 42), tone: (row) => toneOf(row.held) },
-  { title: "Net paid", width: 82, text: (row) => money(row.paid) },
-  {
-    title: "P&L at mid",
-    width: 78,
-    text: (row) => money(row.profit),
-    tone: (row) => toneOf(row.profit),
-  },
-];
-
 export function startAccount() {
-  new Grid("orders", ORDERS, (row) => (row.open ? "" : "over"));
+  const orders = new Grid("orders", ORDERS, (row) => (row.open ? "" : "over"));
   new Grid("fills", FILLS);
-  new Grid("positions", POSITIONS, (row) => (row.held ? "" : "over"));
+  startWhy((id) => orders.draw([id]));
+  startPositions();
 }

@@ -32,7 +32,7 @@ export const side = {
 
 export const met = {
   title: "Met",
-  width: 92,
+  width: 70,
   kind: "left wraps",
   text: (row) => {
     // One series trades from the source "legs" when a complex order takes it as a leg.

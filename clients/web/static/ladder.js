@@ -15,7 +15,7 @@ function column(title, side, field, kind) {
     return [row[side + field], aon].filter(Boolean).join(" + ");
   };
   const pick = (row) => strategy() && amend({ price: row.price, side: text(row) ? other : side });
-  return { title, kind, text, pick, width: field ? 46 : 0 };
+  return { title, kind, text, pick, width: field ? 52 : 0 };
 }
 
 const mine = (side) => ({
@@ -34,6 +34,7 @@ const COLUMNS = [
     width: 58,
     kind: "rung",
     text: (row) => row.price,
+    tone: (row) => row.opening && "opening",
     pick: (row) => strategy() && amend({ price: row.price }),
   },
   column("Offers", "sell", "", "sell"),
@@ -52,9 +53,19 @@ function follow(grid) {
   grid.draw();
   const { legs, name, bid, offer } = strategy() ?? {};
   const market = legs?.length > 1 ? "Leg market" : "Market";
-  setText(byId("ladder-note"), name ? `${market} ${bid || "–"} at ${offer || "–"}` : "");
+  const opening = [...rows("ladder").values()].find((row) => row.opening);
+  const note = opening
+    ? `Expected to open at ${opening.price}, for ${opening.opening}`
+    : `${market} ${bid || "–"} at ${offer || "–"}`;
+  setText(byId("ladder-note"), name ? note : "");
+  // In a series, what the complex book adds is its legging orders.
+  COLUMNS.forEach(({ kind }, at) => {
+    const heading = grid.table.tHead.rows[0].cells[at];
+    if (kind === "implied") setText(heading, legs?.length === 1 ? "Legging" : "Legs");
+  });
   // It follows the market, except while someone is scrolling it or aiming at it.
-  if (!name || grid.lines.size === 0 || byId("ladder-panel").matches(":hover")) return;
+  const inUse = byId("ladder-panel").matches(":hover, :has(:focus-visible)");
+  if (!name || grid.lines.size === 0 || inUse) return;
   const middle = insideMarket([...rows("ladder").values()]);
   centre(grid.nearest((row) => Math.abs(row.price - middle)));
 }

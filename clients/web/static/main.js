@@ -4,11 +4,13 @@ import { startAccount } from "./account.js";
 import { startActivity } from "./activity.js";
 import { startBuilder } from "./builder.js";
 import { startChain } from "./chain.js";
+import { startCursor } from "./cursor.js";
 import { watch } from "./draft.js";
 import { startLadder } from "./ladder.js";
 import { connect } from "./link.js";
 import { startPlot } from "./plot.js";
 import { startReplace } from "./replace.js";
+import { startSandbox } from "./sandbox.js";
 import { resume, startSession } from "./session.js";
 import { startTicket } from "./ticket.js";
 import { startTotals } from "./totals.js";
@@ -23,6 +25,8 @@ startAccount();
 startReplace();
 startActivity();
 startTotals();
+startSandbox();
+startCursor();
 
 connect(() => {
   watch();

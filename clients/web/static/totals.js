@@ -3,11 +3,17 @@
 import { byId, setText } from "./dom.js";
 import { listen, lone, rows } from "./store.js";
 
+// Other rows are listed too, such as finished orders, but only these are counted.
+const COUNTED = {
+  orders: (row) => row.open,
+  positions: (row) => !row.total,
+  requests: (row) => row.kind !== "ended" && row.kind !== "opening",
+};
+
 function draw() {
   for (const [name, total] of Object.entries(lone("totals") ?? {})) {
-    // Finished orders are listed too, but only the open ones are counted.
     const isOrders = name === "orders";
-    const shown = [...rows(name).values()].filter((row) => !isOrders || row.open).length;
+    const shown = [...rows(name).values()].filter(COUNTED[name] ?? (() => true)).length;
     const count = `${shown < total ? `${shown} of ` : ""}${total.toLocaleString("en-US")}`;
     setText(byId(`${name}-total`), total ? count + (isOrders ? " open" : "") : "");
   }

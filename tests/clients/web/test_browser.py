@@ -137,7 +137,7 @@ async def test_it_follows_a_facilitation_and_says_when_either_server_is_gone(ven
         await shows(page, "#sign-in-problem", "sign in again")
         await sign_in(page, "bob", venue.password("bob"))
         await shows(page, "#fills", "1.30 debit")
-        await expect(page.locator("#positions tbody tr")).to_have_count(2)
+        await expect(page.locator("#positions tbody tr:not(.total)")).to_have_count(2)
         await expect(page.locator("#banner")).to_be_hidden()
         async with venue.trader("bob"):
             await shows(page, "#banner", "bob has logged in again")
@@ -163,10 +163,11 @@ async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, 
         await shows(page, "#orders", "in auction")
         await cat.sell(1, BUY_WRITE, "22.82", auction=False)
         await cat.buy(1, BUY_WRITE, "22.82", tif="ioc")  # which ends the auction early
-        await shows(page, "#positions", "$2,502.00", "-$2.00")  # marked at 25.00
+        await shows(page, "#positions", "25.02", "$2,500.00", "-$2.00")  # marked at 25.00
 
         await cat.buy(7, SPREAD, "1.17", auction=False)
         await type_strategy(page, A)
-        await shows(page, "#ladder", "2.27")  # 1.17 and the other leg's bid of 1.10
+        # It is 1.17 and the other leg's bid of 1.10.
+        await shows(page, "#ladder", "Legging", re.compile(r"7\s+2.27"))
     await asyncio.to_thread(spreadbook, "admin", live.folder, "queue", "XYZ")
     await shows(page, "#banner", "Orders are queuing in XYZ")

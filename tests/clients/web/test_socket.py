@@ -210,3 +210,15 @@ async def test_the_ladder_reads_as_the_strategy_is_written(live, visit):
         ("-1.20", "buyAon"): 9,
         ("-1.30", "buyLegs"): 10,
     }
+
+
+async def test_an_ordinary_venue_explains_an_order_but_takes_no_controls(visit):
+    ann, stranger = await visit("ann"), await visit()
+    halt = {"action": "halt", "underlying": "XYZ"}
+    assert await stranger.ask("control", **halt) == {"error": "sign in to trade"}
+    assert "not a sandbox" in (await ann.ask("control", **halt))["error"]
+    assert not ann.rows("status")[0]["sandbox"]
+    order = (await ann.ask("place", **ORDER))["result"]
+    assert (await ann.ask("why", order=order))["result"]["limit"] == "1.30"  # 2.40 - 1.10
+    assert "error" in await ann.ask("why", order="999")
+    assert "is not a size" in (await ann.ask("respond", ref="1", bid="1", bid_size="x"))["error"]
