@@ -4,12 +4,12 @@ from collections.abc import Container, Iterator
 from itertools import islice
 
 from spreadbook.protocol.feed import AuctionStarted, OrderAdded
-from spreadbook.protocol.naming import familiar_name
 from spreadbook.protocol.settings import SECOND
 from spreadbook.protocol.terms import Instrument
 
 from ..connection.books import Books, RunningRequest
 from .market import Market, Print
+from .names import strategy_name
 from .tables import MOST_ROWS, Row, Table, Tables, described, label, milliseconds, price_text
 
 
@@ -28,7 +28,7 @@ def _resting(books: Books, order: OrderAdded, is_mine: bool) -> Row:
     best_first = -order.price if order.side == "buy" else order.price
     return described(strategy.legs) | {
         "rank": [label(strategy.legs), order.side, best_first, order.ref],
-        "name": familiar_name(strategy.legs, strategy.name),
+        "name": strategy_name(strategy.legs, strategy.name),
         "side": order.side,
         "open": order.open,
         "price": price_text(order.price),

@@ -3,28 +3,31 @@
 from collections.abc import Mapping
 
 from ..connection.books import SeriesBook
-from .market import Market, middle
+from .market import Market
 from .tables import Row, Table, Tables, lone, price_text, strike_text
-from .valuation import Strikes
-
-_CENT = 100
+from .valuation import stock_middle
 
 
 def chain_tables(market: Market, root: str, expiry: str, held: Mapping[str, int]) -> Tables:
-    """A root or an expiry that is not listed gives way to the first that is."""
+    """A root or an expiry that is not listed gives way to the first that is still alive."""
     chains = market.chains()
     if not chains:
         return {"listing": {}, "chain": {}}
     root = root if root in chains else min(chains)
-    expiries = {day.isoformat(): strikes for day, strikes in chains[root].items()}
-    expiry = expiry if expiry in expiries else min(expiries)
+    days = {day.isoformat(): day for day in chains[root]}
+    if expiry not in days:
+        expiry = min(days, key=lambda text: (market.valuation.has_expired(days[text]), text))
+    strikes = chains[root][days[expiry]]
+    underlying = market.underlying_of(root)
     listing: Row = {
         "roots": sorted(chains),
         "root": root,
-        "underlying": market.underlying_of(root),
-        "expiries": list(expiries),
+        "expiries": list(days),
         "expiry": expiry,
-        "forward": price_text(implied_forward(expiries[expiry])),
+        "expired": market.valuation.has_expired(days[expiry]),
+        "underlying": underlying,
+        "spot": price_text(market.valuation.spot(underlying)),
+        "spotIsImplied": stock_middle(market.books, underlying) is None,
     }
     rows: Table = {
         f"{root} {expiry} {strike}": {
@@ -33,25 +36,16 @@ def chain_tables(market: Market, root: str, expiry: str, held: Mapping[str, int]
             **_half("call", pair.get("C"), market, held),
             **_half("put", pair.get("P"), market, held),
         }
-        for strike, pair in expiries[expiry].items()
+        for strike, pair in strikes.items()
     }
     return {"listing": lone(listing), "chain": rows}
-
-
-def implied_forward(strikes: Strikes) -> int | None:
-    """The stock may have no price here, so put-call parity says where the money is."""
-    gaps = []
-    for strike, pair in strikes.items():
-        call, put = middle(pair.get("C")), middle(pair.get("P"))
-        if call is not None and put is not None:
-            gaps.append((abs(call - put), strike + call - put))
-    return min(gaps)[1] // _CENT * _CENT if gaps else None
 
 
 def _half(kind: str, book: SeriesBook | None, market: Market, held: Mapping[str, int]) -> Row:
     symbol = book.symbol if book else ""
     bid_size, bid = (book and book.best("buy")) or (0, None)
     offer_size, offer = (book and book.best("sell")) or (0, None)
+    model = None if offer is None else market.valuation.model(symbol)
     return {
         kind: symbol,
         f"{kind}Bid": price_text(bid),
@@ -59,5 +53,7 @@ def _half(kind: str, book: SeriesBook | None, market: Market, held: Mapping[str,
         f"{kind}Offer": price_text(offer),
         f"{kind}OfferSize": offer_size,
         f"{kind}Last": price_text(market.last_prices.get(symbol)),
+        f"{kind}Volatility": f"{100 * model.volatility:.1f}" if model else "",
+        f"{kind}Delta": f"{model.terms.greeks(model.volatility).delta:z.2f}" if model else "",
         f"{kind}Held": held.get(symbol, 0),
     }

@@ -8,6 +8,8 @@ from msgspec.json import Decoder
 from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO
 from spreadbook.protocol.terms import Capacity, Side, TimeInForce
 
+from .shapes import Measure, Shape
+
 _Leg = tuple[Annotated[str, Meta(max_length=64)], Annotated[int, Meta(ge=-MAX_RATIO, le=MAX_RATIO)]]
 _Legs = Annotated[tuple[_Leg, ...], Meta(max_length=MAX_LEGS)]
 
@@ -34,6 +36,17 @@ class Question(Message, frozen=True):
 
 class Read(Question, frozen=True):
     text: str
+
+
+class Build(Question, frozen=True):
+    shape: Shape
+    around: str  # a series
+
+
+class Move(Question, frozen=True):
+    legs: _Legs
+    measure: Measure
+    way: Literal[-1, 1]
 
 
 class SignIn(Question, frozen=True):
@@ -96,7 +109,7 @@ class Control(Question, frozen=True):
 
 
 Instruction = Place | Cancel | Replace | Respond | Why | Control
-Asked = Read | SignIn | Visit | Resume | SignOut | Instruction
+Asked = Read | Build | Move | SignIn | Visit | Resume | SignOut | Instruction
 
 _DECODER: Decoder[Drawn | Watch | Asked] = Decoder(Drawn | Watch | Asked)
 decode_message = _DECODER.decode

@@ -4,9 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from itertools import count
 
-from spreadbook.protocol.limits import MAX_LEGS, MAX_RATIO
-from spreadbook.protocol.naming import familiar_name
-from spreadbook.protocol.notation import parse_instrument
 from spreadbook.protocol.reasons import Refusal, refuse
 from spreadbook.protocol.settings import ClassSettings
 from spreadbook.protocol.strategy import is_stock
@@ -14,7 +11,10 @@ from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Instrument, Legs, Side
 
 from ..connection.books import Books
-from .tables import Row, Table, Tables, as_instrument, as_legs, label, lone, price_text, strike_text
+from ..pricing.surface import Model
+from .market import Market
+from .names import KINDS, strategy_name
+from .tables import Row, Table, Tables, as_instrument, label, lone, price_text, strike_text
 
 _SIDES: tuple[Side, Side] = "buy", "sell"
 _LEVELS = 20  # of each side
@@ -23,23 +23,13 @@ _MOST_STEPS = 8  # of the scale, from the bid to the offer
 Rungs = defaultdict[int, Counter[str]]  # each column's size, by price
 
 
-def read_legs(books: Books, text: str) -> Legs:
-    """What someone typed, in any spelling, as listed series."""
-    legs = as_legs(parse_instrument(text))
-    if len(legs) > MAX_LEGS or not all(0 < abs(ratio) <= MAX_RATIO for _, ratio in legs):
-        raise ValueError(f"a strategy has up to {MAX_LEGS} legs, in ratios from 1 to {MAX_RATIO}")
-    for symbol, _ in legs:
-        if is_option(symbol):
-            books.find(symbol)
-    return legs
-
-
-def strategy_tables(books: Books, legs: Legs, mine: Container[int]) -> Tables:
+def strategy_tables(market: Market, legs: Legs, mine: Container[int]) -> Tables:
     """`mine` holds the refs of the viewer's own orders."""
     if not legs:
         return {"strategy": {}, "legs": {}, "ladder": {}}
     about: Row = {"legs": legs, "name": "", "bid": "", "offer": "", "tick": "", "problem": ""}
-    about["sharesInPrice"] = False
+    about |= {"sharesInPrice": False, "spot": ""}
+    books = market.books
     instrument = as_instrument(legs)
     ladder: Table = {}
     try:
@@ -52,19 +42,20 @@ def strategy_tables(books: Books, legs: Legs, mine: Container[int]) -> Tables:
         ticks = settings.tick if isinstance(instrument, str) else (settings.net_tick,) * 2
         about |= {"name": name, "bid": bid, "offer": offer, "tick": list(map(price_text, ticks))}
         about["sharesInPrice"] = _trades_shares(books, instrument)
+        about["spot"] = price_text(market.valuation.spot(settings.name))
         ladder = _ladder(books, instrument, settings, mine)
-    rows = {str(rank): _leg(books, rank, *leg) for rank, leg in enumerate(legs)}
+    rows = {str(rank): _leg(market, rank, *leg) for rank, leg in enumerate(legs)}
     return {"strategy": lone(about), "legs": rows, "ladder": ladder}
 
 
 def _identify(books: Books, instrument: Instrument) -> tuple[str, ClassSettings]:
     if isinstance(instrument, str):
         settings = books.classes[books.find(instrument).underlying]
-        return "call" if parse_option(instrument).kind == "C" else "put", settings
+        return KINDS[parse_option(instrument).kind], settings
     if len(instrument) == 1:
         raise refuse("bad_legs", "add another leg, or make the ratio 1 and raise the quantity")
     form = books.form(instrument)
-    return familiar_name(form.legs, form.name), books.classes[form.underlying]
+    return strategy_name(form.legs, form.name, form.flip), books.classes[form.underlying]
 
 
 def _trades_shares(books: Books, instrument: Instrument) -> bool:
@@ -72,7 +63,8 @@ def _trades_shares(books: Books, instrument: Instrument) -> bool:
     return not isinstance(instrument, str) and is_stock(books.form(instrument).legs[-1][0])
 
 
-def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:
+def _leg(market: Market, rank: int, symbol: str, ratio: int) -> Row:
+    books, greeks = market.books, market.valuation.greeks(symbol)
     book = books.by_symbol.get(symbol)
     option = parse_option(symbol) if is_option(symbol) else None  # or else shares
     touch = [best[1] if book and (best := book.best(side)) else None for side in _SIDES]
@@ -86,6 +78,20 @@ def _leg(books: Books, rank: int, symbol: str, ratio: int) -> Row:
         "expiry": option.expiry.isoformat() if option else "",
         "bid": price_text(bid),
         "offer": price_text(offer),
+        "greeks": greeks._asdict() if greeks else None,
+        "model": _model(market.valuation.model(symbol)),
+    }
+
+
+def _model(model: Model | None) -> Row | None:
+    """What the page needs to value a leg at any spot."""
+    if model is None:
+        return None
+    return {
+        "volatility": model.volatility,
+        "years": model.terms.years,
+        "rate": model.terms.rate,
+        "dividendYield": model.terms.dividend_yield,
     }
 
 

@@ -15,15 +15,16 @@ from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.settings import SECOND
 
 from ..connection.errors import ConnectionFailed
-from . import messages
+from . import messages, shapes
 from .account import account_tables
 from .activity import activity_tables
 from .blotter import Blotter
 from .chain import chain_tables
 from .market import Market
+from .reading import read_legs
 from .sandbox import SandboxControls
 from .sessions import Sessions
-from .strategy import read_legs, strategy_tables
+from .strategy import strategy_tables
 from .tables import Row, Sent, Tables, lone
 from .trading import carry_out
 
@@ -99,6 +100,10 @@ class Tab:
         match question:
             case messages.Read(text=text):
                 return read_legs(self._market.books, text)
+            case messages.Build(shape=shape, around=around):
+                return shapes.build(self._market, shape, around)
+            case messages.Move(legs=legs, measure=measure, way=way):
+                return shapes.move(self._market, legs, measure, way)
             case messages.SignIn(user=user, password=password):
                 async with self._signing_in:
                     return await self._become(await self._sessions.sign_in(user, password))
@@ -169,7 +174,7 @@ class Tab:
             "status": lone(status),
             "totals": lone(_totals(market, blotter)),
             **chain_tables(market, watch.root, watch.expiry, blotter.held),
-            **strategy_tables(market.books, watch.legs, mine),
+            **strategy_tables(market, watch.legs, mine),
             **activity_tables(market, mine, market.valuation.now if self._sandbox.present else now),
             **account_tables(blotter, market),
         }

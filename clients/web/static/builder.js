@@ -1,11 +1,12 @@
 // The strategy's name and legs, and the box where one can be typed.
 
+import { dayName } from "./chain.js";
 import { button, byId, onSubmit, sentence, setText } from "./dom.js";
 import { addLeg, amend, draft, load, negated, sign, strategy, traded } from "./draft.js";
 import { Grid } from "./grid.js";
 import { ask } from "./link.js";
 import { SHARES } from "./prices.js";
-import { listen } from "./store.js";
+import { listen, lone } from "./store.js";
 
 const bought = (row) => row.ratio * sign(draft().side) > 0;
 const step = (row) => (row.kind ? 1 : Number(SHARES)); // a contract, or a lot
@@ -39,9 +40,16 @@ const COLUMNS = [
   },
 ];
 
+// Legs that begin with a bare strike, as in +30C -35C, are of the expiry on view.
+function inFull(text) {
+  const { root, expiry } = lone("listing") ?? {};
+  const isBare = /^\s*[+-]?\s*(\d+\s*\*\s*)?[\d.]+[CP]\b/i.test(text);
+  return isBare && root ? `${root} ${dayName(expiry)} ${text}` : text;
+}
+
 async function readTyped(input) {
   try {
-    load(await ask("read", { text: input.value }));
+    load(await ask("read", { text: inFull(input.value) }));
     input.value = "";
   } catch (error) {
     amend({ problem: error.message });

@@ -2,7 +2,7 @@
 //
 // A column has a `title`, and may have a `width` in pixels and a `kind` (its classes). `text(row)`
 // gives a cell's content, or `nodes(row)` does, anew whenever `text` differs. `tone(row)` adds
-// classes, and `pick(row)` is what a click does.
+// classes, and `pick(row)` is what a click does. `spoken` is a fuller title for a screen reader.
 
 import { byId, element } from "./dom.js";
 import { listen, rows } from "./store.js";
@@ -10,9 +10,9 @@ import { listen, rows } from "./store.js";
 export class Grid {
   constructor(name, columns, rowTone = () => "") {
     Object.assign(this, { name, columns, rowTone, table: byId(name), lines: new Map() });
-    const widths = columns.map(() => element("col"));
+    const widths = columns.map(({ kind }) => element("col", shared(kind)));
     columns.forEach(({ width }, at) => width && (widths[at].style.width = `${width}px`));
-    const titles = columns.map(({ title, kind }) => element("th", alignment(kind), title));
+    const titles = columns.map(heading);
     this.body = element("tbody");
     this.table.append(
       element("colgroup", "", ...widths),
@@ -86,7 +86,14 @@ export class Grid {
   }
 }
 
-const alignment = (kind = "") => kind.match(/left|centre/)?.[0];
+// The classes that a column's cells share with its heading: alignment, and how soon it is dropped.
+const shared = (kind = "") => kind.match(/\b(left|centre|second|third)\b/g)?.join(" ");
+
+function heading({ title, spoken = title ? "" : "Actions", kind }) {
+  const cell = element("th", shared(kind), title || element("span", "unseen", spoken));
+  if (title && spoken) cell.ariaLabel = spoken;
+  return cell;
+}
 
 function setClass(node, name) {
   if (node.className !== name) node.className = name;

@@ -12,11 +12,13 @@ import { startPlot } from "./plot.js";
 import { startReplace } from "./replace.js";
 import { startSandbox } from "./sandbox.js";
 import { resume, startSession } from "./session.js";
+import { startShapes } from "./shapes.js";
 import { startTicket } from "./ticket.js";
 import { startTotals } from "./totals.js";
 
 startSession();
 startChain();
+startShapes();
 startBuilder();
 startLadder();
 startTicket();

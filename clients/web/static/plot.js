@@ -1,22 +1,13 @@
-// Draws the payoff of the order on the ticket.
+// Draws the payoff of the order on the ticket: at expiry, and today.
 
 import { byId, setText } from "./dom.js";
-import { draft, sign, strategy } from "./draft.js";
+import { caveat, money } from "./figures.js";
 import { outcomes, profitAt, strikesOf } from "./payoff.js";
-import { cost, debitOrCredit, DOLLAR, parsePrice, parseQuantity, SHARES } from "./prices.js";
-import { listen, lone, rows } from "./store.js";
+import { position, UNIT } from "./position.js";
+import { listen } from "./store.js";
 
-const UNIT = Number(DOLLAR);
 const MARGIN = { left: 52, right: 12, top: 10, bottom: 18 };
-const MONEY = new Intl.NumberFormat("en-US", {
-  style: "currency",
-  currency: "USD",
-  minimumFractionDigits: 0,
-  maximumFractionDigits: 2,
-});
-const SEVERAL_EXPIRIES =
-  "The legs expire on different days. The dashed line holds only if the underlying is at the " +
-  "same price on each. It leaves out time value, and does not bound the gain or the loss.";
+const STEPS = 80; // of a curve
 
 const svg = byId("payoff");
 let drawnFrom = "";
@@ -28,48 +19,15 @@ function shape(tag, attributes, text = "") {
   return made;
 }
 
-function position() {
-  const { side, quantity, price } = draft();
-  const [units, limit] = [parseQuantity(quantity), parsePrice(price ?? "")];
-  if (!strategy()?.name || units === null || limit === null) return null;
-  const options = [...rows("legs").values()].filter((leg) => leg.kind);
-  const shares = [...rows("legs").values()].filter((leg) => !leg.kind && strategy().sharesInPrice);
-  const { root, expiry, forward } = lone("listing") ?? {};
-  const onView = options.every((leg) => leg.expiry === expiry && leg.label.startsWith(`${root} `));
-  return {
-    legs: [
-      ...options.map(({ kind, strike, ratio }) => ({
-        kind,
-        strike: Number(parsePrice(strike)),
-        ratio: ratio * sign(side),
-      })),
-      ...shares.map(({ ratio }) => ({ kind: "S", ratio: (ratio * sign(side)) / Number(SHARES) })),
-    ],
-    paid: Number(cost(side, limit)),
-    toDollars: Number(units * SHARES) / UNIT,
-    terms: `${side} ${units} at ${debitOrCredit(side, price)}`,
-    notional: new Set(options.map((leg) => leg.expiry)).size > 1,
-    omitsShares: options.length + shares.length < rows("legs").size,
-    forward: onView && forward ? Number(parsePrice(forward)) : null,
-  };
-}
-
-function summary({ legs, paid, toDollars, notional, omitsShares }) {
-  if (notional) return SEVERAL_EXPIRIES;
-  const { best, worst, breakEvens } = outcomes(legs, paid);
-  const amount = (profit) =>
-    profit === Infinity ? "unlimited" : profit > 0 ? MONEY.format(profit * toDollars) : "none";
-  const evens = breakEvens.map((at) => (at / UNIT).toFixed(2)).join(", ") || "none";
-  const figures = `Max gain ${amount(best)} · Max loss ${amount(-worst)} · Break-even ${evens}`;
-  return omitsShares ? `The options alone, without the shares. ${figures}` : figures;
-}
-
-// The profit at each bend and at both edges, wide enough to show the strikes and break-evens.
-function points({ legs, paid, toDollars }) {
-  const marks = [...strikesOf(legs), ...outcomes(legs, paid).breakEvens].sort((a, b) => a - b);
-  const room = (marks.at(-1) - marks[0]) / 2 || marks[0] / 20;
-  const along = [Math.max(marks[0] - room, 0), ...marks, marks.at(-1) + room];
-  return along.map((at) => [at, profitAt(legs, paid, at) * toDollars]);
+// The prices to draw at: every bend, and wide enough for the strikes, break-evens and spot.
+function prices(shown) {
+  const bends = [...strikesOf(shown.legs), ...outcomes(shown).breakEvens];
+  const marks = shown.spot ? [...bends, shown.spot] : bends;
+  const [least, most] = [Math.min(...marks), Math.max(...marks)];
+  const room = Math.max((most - least) / 2, least / 50);
+  const [left, right] = [Math.max(least - room, 0), most + room];
+  const even = Array.from({ length: STEPS + 1 }, (_, n) => left + ((right - left) * n) / STEPS);
+  return [...bends, ...even].sort((a, b) => a - b);
 }
 
 function roundValues(low, high) {
@@ -80,8 +38,8 @@ function roundValues(low, high) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
 }
 
-function scales(line, width, height) {
-  const profits = line.map(([, profit]) => profit);
+function scales(line, today, width, height) {
+  const profits = [...line, ...today].map(([, profit]) => profit);
   const [least, most] = [Math.min(0, ...profits), Math.max(0, ...profits)];
   const room = (most - least) / 10 || 1;
   const [left, right, low, high] = [line[0][0], line.at(-1)[0], least - room, most + room];
@@ -92,12 +50,12 @@ function scales(line, width, height) {
   return { x, y, left, right, low, high };
 }
 
-function axes({ x, y, left, right, low, high }, { legs, forward }) {
+function axes({ x, y, left, right, low, high }, { legs, spot }) {
   const upright = (at, kind) =>
     shape("line", { class: kind, x1: x(at), x2: x(at), y1: y(low), y2: y(high) });
   const drawn = roundValues(low, high).flatMap((at) => [
     shape("line", { class: at ? "grid" : "zero", x1: x(left), x2: x(right), y1: y(at), y2: y(at) }),
-    shape("text", { x: x(left) - 5, y: y(at) + 3, "text-anchor": "end" }, MONEY.format(at)),
+    shape("text", { x: x(left) - 5, y: y(at) + 3, "text-anchor": "end" }, money(at)),
   ]);
   let labelled = -Infinity;
   for (const at of strikesOf(legs)) {
@@ -106,13 +64,15 @@ function axes({ x, y, left, right, low, high }, { legs, forward }) {
     labelled = x(at);
     drawn.push(shape("text", { x: x(at), y: y(low) + 13, "text-anchor": "middle" }, at / UNIT));
   }
-  if (forward > left && forward < right) drawn.push(upright(forward, "forward"));
+  if (spot) drawn.push(upright(spot, "spot"));
   return drawn;
 }
 
 function figure(shown, width, height) {
-  const line = points(shown);
-  const scale = scales(line, width, height);
+  const along = prices(shown);
+  const after = (years) => along.map((at) => [at, profitAt(shown, at, years) * shown.toDollars]);
+  const [line, today] = [after(shown.horizon), shown.modelled ? after(0) : []];
+  const scale = scales(line, today, width, height);
   const path = (pairs) =>
     pairs.map(([at, profit]) => `${scale.x(at)},${scale.y(profit)}`).join(" ");
   const clamped = (clamp) => line.map(([at, profit]) => [at, clamp(profit, 0)]);
@@ -125,6 +85,7 @@ function figure(shown, width, height) {
     shape("polygon", { class: "gain", points: area(Math.max) }),
     shape("polygon", { class: "loss", points: area(Math.min) }),
     curve,
+    ...(shown.modelled ? [shape("polyline", { class: "today", points: path(today) })] : []),
   ];
 }
 
@@ -133,11 +94,14 @@ function draw(resized = false) {
   if (!resized && drawnFrom === JSON.stringify(shown)) return;
   drawnFrom = JSON.stringify(shown);
   setText(byId("payoff-terms"), shown?.terms ?? "");
-  setText(byId("payoff-note"), shown ? summary(shown) : "");
+  setText(byId("payoff-note"), caveat(shown));
+  byId("payoff-legend").hidden = !shown;
+  byId("legend-today").hidden = !shown?.modelled;
+  byId("legend-spot").hidden = !shown?.spot;
   svg.replaceChildren(...(shown ? figure(shown, svg.clientWidth, svg.clientHeight) : []));
 }
 
 export function startPlot() {
-  listen(["draft", "strategy", "listing"], () => draw());
+  listen(["draft", "strategy", "legs"], () => draw());
   new ResizeObserver(() => draw(true)).observe(svg);
 }

@@ -3,7 +3,9 @@
 import { confirmed, ignoreRepeats, startConfirm } from "./confirm.js";
 import { byId, capital, element, onSubmit, sentence, setText } from "./dom.js";
 import { amend, draft, sign, strategy } from "./draft.js";
+import { caveat, figureNodes, figures } from "./figures.js";
 import { ask } from "./link.js";
+import { position } from "./position.js";
 import {
   formatPrice, inWords, middlePrice, parsePrice, parseQuantity, stepPrice,
 } from "./prices.js";
@@ -13,6 +15,7 @@ import { listen, rows } from "./store.js";
 const form = byId("ticket");
 const fields = form.elements;
 let sending = false;
+let shownFigures = "";
 
 function touch() {
   const { bid = "", offer = "", tick } = strategy() ?? {};
@@ -33,8 +36,13 @@ function describe() {
 }
 
 function counted(units, name) {
-  const noun = { custom: "custom strategy", ratio: "ratio spread" }[name] ?? name;
-  return `${units} ${units === 1n ? noun : `${noun.replace(/y$/, "ie").replace(/x$/, "xe")}s`}`;
+  return `${units} ${units === 1n ? name : `${name.replace(/y$/, "ie").replace(/x$/, "xe")}s`}`;
+}
+
+function drawFigures() {
+  const pairs = figures(position());
+  if (shownFigures !== String(pairs)) byId("figures").replaceChildren(...figureNodes(pairs));
+  shownFigures = String(pairs);
 }
 
 function draw() {
@@ -74,6 +82,8 @@ function review({ aon }) {
   return [
     element("p", "words", describe()[0]),
     element("ul", "", ...legs),
+    element("dl", "figures", ...figureNodes(figures(position()))),
+    element("p", "dim", caveat(position())),
     element("p", "dim", [...terms, ...(aon ? ["All or none"] : [])].join(" · ")),
   ];
 }
@@ -115,5 +125,7 @@ export function startTicket() {
     byId(`at-${at}`).onclick = () => touch()[at] && amend({ price: touch()[at] });
   }
   listen(["draft", "strategy", "status", "link"], draw);
+  listen(["draft", "strategy", "legs"], drawFigures);
   draw();
+  drawFigures();
 }

@@ -44,9 +44,9 @@ async def test_a_spread_is_clicked_together_traded_and_remembered(live, site, pa
     await page.get_by_role("button", name="Jul 17 '26").click()
     await page.click("[data-key='XYZ 2026-07-17 300000'] .call.offer")
     await page.click("[data-key='XYZ 2026-07-17 350000'] .call.bid")
-    await shows(page, "#words", "Buy 1 spread for a debit of 1.30: you pay at most $130.00.")
+    await shows(page, "#words", "1 bull call spread for a debit of 1.30: you pay at most $130.00.")
     await shows(page, "#ladder-note", "Leg market 0.95 at 1.30")
-    await shows(page, "#payoff-note", "Max gain $370 · Max loss $130 · Break-even 31.30")
+    await shows(page, "#figures", "Debit $130 Max profit $370 Max loss $130 Break-even 31.30")
     await expect(page.locator("#send")).to_be_disabled()
 
     await sign_in(page, "bob", live.password("bob"))
@@ -59,7 +59,9 @@ async def test_a_spread_is_clicked_together_traded_and_remembered(live, site, pa
     await page.fill(QUANTITY, "5")
     await page.click("#at-offer")
     await page.press(PRICE, "ArrowDown")
-    await shows(page, "#words", "Sell 5 spreads for a credit of 1.29: you receive at least $645")
+    await shows(
+        page, "#words", "Sell 5 bull call spreads", "credit of 1.29: you receive at least $645"
+    )
     await send(page)
     await page.click("#orders button:text('Replace')")
     await page.fill("#replace [name=price]", "1.15")  # a float would make it 11,499.99...
@@ -88,8 +90,8 @@ async def test_typed_text_stays_text_and_payoffs_say_what_they_show(site, page):
     await expect(page.locator(".problem *")).to_have_count(0)
 
     for text, price, words, payoff in (
-        (f"-{A}", "2.20", "Sell 1 call for a credit", "Max gain $220 · Max loss unlimited"),
-        (f"-{A} +{B}", "-0.95", "Buy 1 spread for a credit of 0.95", "Max loss $405"),
+        (f"-{A}", "2.20", "Sell 1 call for a credit", "Max profit $220 Max loss Unlimited"),
+        (f"-{A} +{B}", "-0.95", "bear call spread for a credit of 0.95", "Max loss $405"),
         (f"+{A} +.XYZ260717P30", "4", "straddle", "Break-even 26.00, 34.00"),
         (f"-{A} +XYZ 10/16/2026 30 C", "0", "even money", "expire on different days"),
         (f"-{A} +.XYZ260717P30 +100*XYZ", "1", "conversion", "without the shares"),
@@ -98,7 +100,7 @@ async def test_typed_text_stays_text_and_payoffs_say_what_they_show(site, page):
         await expect(page.locator("#typed input")).to_have_value("")
         await page.fill(PRICE, price)
         await shows(page, "#words", words)
-        await shows(page, "#payoff-note", payoff)
+        await shows(page, "main", payoff)
     await type_strategy(page, f"+{A} -4*{B}")
     await shows(page, "#strategy-problem", "beyond three to one")
 
@@ -157,7 +159,7 @@ async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, 
         await type_strategy(page, BUY_WRITE)
         await shows(page, "#words", "Buy 1 buy-write for a debit of 22.82")  # 25.02 - 2.20
         # The shares are called away at 30, or fall to nothing.
-        await shows(page, "#payoff-note", "Max gain $718 · Max loss $2,282 · Break-even 22.82")
+        await shows(page, "#figures", "Max profit $718 Max loss $2,282 Break-even 22.82")
         await shows(page, "#legs", "24.98", "25.02")
         await send(page)
         await shows(page, "#orders", "in auction")
