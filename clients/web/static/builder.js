@@ -17,25 +17,30 @@ function adjust(rank, change) {
   if (leg) addLeg(leg[0], change(leg[1]));
 }
 
+function adjuster({ rank, label }, symbol, words, change) {
+  const made = button(symbol, () => adjust(rank, change), words);
+  return Object.assign(made, { ariaLabel: `${words}: ${label}` });
+}
+
 const COLUMNS = [
   {
     title: "You",
-    width: 64,
-    kind: "left",
+    width: 56,
+    kind: "left wraps",
     text: (row) => `${bought(row) ? "Buy" : "Sell"} ${Math.abs(row.ratio)}`,
     tone: (row) => (bought(row) ? "buy" : "sell"),
   },
-  { title: "Leg", kind: "left", text: (row) => row.label },
+  { title: "Leg", kind: "left wraps", text: (row) => row.label },
   { title: "Bid", width: 54, text: (row) => row.bid },
   { title: "Offer", width: 54, text: (row) => row.offer },
   {
     title: "",
     width: 88,
-    text: (row) => `${row.rank} ${step(row)}`,
+    text: (row) => `${row.rank} ${row.label}`,
     nodes: (row) => [
-      button("−", () => adjust(row.rank, (ratio) => -Math.sign(ratio) * step(row)), "One fewer"),
-      button("+", () => adjust(row.rank, (ratio) => Math.sign(ratio) * step(row)), "One more"),
-      button("×", () => adjust(row.rank, (ratio) => -ratio), "Remove this leg"),
+      adjuster(row, "−", "One fewer", (ratio) => -Math.sign(ratio) * step(row)),
+      adjuster(row, "+", "One more", (ratio) => Math.sign(ratio) * step(row)),
+      adjuster(row, "×", "Remove", (ratio) => -ratio),
     ],
   },
 ];

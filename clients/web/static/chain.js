@@ -47,7 +47,7 @@ function half(kind) {
     figure("Pos", "position", "Held", "accent second", 32),
     figure("Last", "last price", "Last", "dim third"),
     figure("IV %", "implied volatility", "Volatility", "volatility", 37),
-    figure("Delta", "delta", "Delta", "delta", 37),
+    figure("Delta", "delta", "Delta", "delta", 40),
   ];
   const market = [
     figure("Size", "bid size", "BidSize", "dim second", 33),
@@ -99,8 +99,11 @@ function drawTabs({ roots, root, expiries, expiry }) {
       return tab;
     }),
   );
-  byId("expiries").scrollLeft = scrolled;
-  if (hadFocus) byId("expiries").querySelector("[aria-pressed=true]")?.focus();
+  const shown = byId("expiries").querySelector("[aria-pressed=true]");
+  if (!shown) return;
+  const overhang = shown.offsetLeft + shown.offsetWidth - byId("expiries").clientWidth;
+  byId("expiries").scrollLeft = Math.min(Math.max(scrolled, overhang), shown.offsetLeft);
+  if (hadFocus) shown.focus();
 }
 
 function note({ expired, spot, spotIsImplied }) {

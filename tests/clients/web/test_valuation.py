@@ -6,6 +6,7 @@ from spreadbook import Sandbox
 from spreadbook.clients.connection.feed import Feed
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.web.market import Market
+from spreadbook.clients.web.valuation import Valuation
 from support.servers import A, B
 
 
@@ -25,6 +26,12 @@ async def test_the_quotes_give_back_the_model_that_made_them():
             assert valuation.volatility(symbol) == pytest.approx(row.iv, abs=0.01)
             assert valuation.greeks(symbol).delta == pytest.approx(row.delta, abs=0.01)
             assert valuation.greeks(symbol).theta == pytest.approx(row.theta, rel=0.05)
+
+            # The same quotes ten years on still say where the stock is, and nothing more.
+            later = Valuation(market.books, market.chains)
+            later.books_changed(valuation.now + 3_650 * 86_400 * 10**9)
+            assert later.spot(simulated.underlying) == valuation.spot(simulated.underlying)
+            assert (later.volatility(symbol), later.greeks(symbol)) == (None, None)
 
 
 async def test_nothing_is_made_up_where_the_quotes_do_not_say(site):
