@@ -107,9 +107,9 @@ function drawTabs({ roots, root, expiries, expiry }) {
 }
 
 function note({ expired, spot, spotIsImplied }) {
-  if (expired) return "This expiry has passed, so it has no IV or greeks";
-  if (!spot) return "Too few quotes for a spot, IV or greeks";
-  return spotIsImplied ? "The spot is implied by put-call parity" : "";
+  if (expired) return "Expired, so no IV or greeks";
+  if (!spot) return "Too few quotes for IV or greeks";
+  return spotIsImplied ? "Spot from put-call parity" : "";
 }
 
 function drawListing() {

@@ -95,7 +95,7 @@ function draw(resized = false) {
   drawnFrom = JSON.stringify(shown);
   setText(byId("payoff-terms"), shown?.terms ?? "");
   setText(byId("payoff-note"), caveat(shown));
-  byId("payoff-legend").hidden = !shown;
+  byId("payoff-legend").hidden = !shown || shown.notional;
   byId("legend-today").hidden = !shown?.modelled;
   byId("legend-spot").hidden = !shown?.spot;
   svg.replaceChildren(...(shown ? figure(shown, svg.clientWidth, svg.clientHeight) : []));
