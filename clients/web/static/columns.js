@@ -3,14 +3,18 @@
 import { capital } from "./dom.js";
 import { load } from "./draft.js";
 
-const CLOCK = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
+// New York's, like a sandbox's clock and the hour of expiry.
+const CLOCK = new Intl.DateTimeFormat("en-GB", {
+  timeStyle: "medium",
+  timeZone: "America/New_York",
+});
 const MET = { legs: "the legs", complex: "complex order", floor: "the floor", book: "the book" };
 
 export const figure = (title, field, width) => ({ title, width, text: (row) => row[field] });
 
 export const time = {
-  title: "Time",
-  width: 62,
+  title: "NY time",
+  width: 68,
   kind: "left dim",
   text: (row) => CLOCK.format(row.time),
 };

@@ -11,6 +11,11 @@ from support.servers import QUOTES
 
 
 @pytest.fixture
+def modern(venue):
+    venue.modernize(auction_time="1h")
+
+
+@pytest.fixture
 async def site(live):
     """The page of a live exchange in which two series are quoted."""
     async with live.trader("mm1") as maker:

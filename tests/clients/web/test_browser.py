@@ -9,22 +9,11 @@ from playwright.async_api import expect
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.web.site import open_site
 from spreadbook.protocol.folder import Listener
+from support.screen import shows, sign_in
 from support.servers import QUOTES, SPREAD, A, B, spreadbook
 
-expect.set_options(timeout=30_000)
 PRICE, QUANTITY = "#ticket [name=price]", "#ticket [name=quantity]"
 BUY_WRITE = f"+100*XYZ -{A}"
-
-
-async def shows(page, selector, *texts):
-    for text in texts:
-        await expect(page.locator(selector)).to_contain_text(text, use_inner_text=True)
-
-
-async def sign_in(page, user, password):
-    await page.fill("[name=user]", user)
-    await page.fill("[name=password]", password)
-    await page.press("[name=password]", "Enter")
 
 
 async def send(page):
@@ -145,11 +134,6 @@ async def test_it_follows_a_facilitation_and_says_when_either_server_is_gone(ven
             await shows(page, "#banner", "bob has logged in again")
 
 
-@pytest.fixture
-def modern(venue):
-    venue.modernize(auction_time="1h")
-
-
 @pytest.mark.slow
 async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, live, site, page):
     await page.goto(site.address)
@@ -166,6 +150,12 @@ async def test_auctions_buy_writes_legging_orders_and_a_queue_are_shown(modern, 
         await cat.sell(1, BUY_WRITE, "22.82", auction=False)
         await cat.buy(1, BUY_WRITE, "22.82", tif="ioc")  # which ends the auction early
         await shows(page, "#positions", "25.02", "$2,500.00", "-$2.00")  # marked at 25.00
+        await page.get_by_label("30C when closing").uncheck()
+        await page.click("#positions .total button")
+        await shows(page, "#positions-problem", "Tick an option to close")
+        await page.get_by_label("30C when closing").check()
+        await page.click("#positions .total button")
+        await shows(page, "#words", "Sell 1 buy-write for a credit of 22.58")  # 24.98 - 2.40
 
         await cat.buy(7, SPREAD, "1.17", auction=False)
         await type_strategy(page, A)

@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from playwright.async_api import expect
 
 from spreadbook import Sandbox
 from spreadbook.clients.connection.folder import Folder
@@ -13,9 +12,8 @@ from spreadbook.clients.web.site import open_site
 from spreadbook.protocol.folder import Listener
 from spreadbook.protocol.notation import parse_instrument, short_name
 from spreadbook.protocol.strategy import canonical_form
+from support.screen import expect
 from support.servers import A, B
-
-expect.set_options(timeout=30_000)
 
 
 def legs_of(text):
