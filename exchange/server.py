@@ -77,10 +77,10 @@ class Server:
 
     async def __aexit__(self, *_: object) -> None:
         try:
+            self.gateway.stop_reading()
+            self.sequencer.stop()  # before the first wait, during which a timer could fire
             await self._cancel_tasks()
             self._state = "stopping"
-            self.gateway.stop_reading()
-            self.sequencer.stop()
             await self.sequencer.flush()
             await self.gateway.close()
             if self._is_leader and not self.sequencer.failure.done():
