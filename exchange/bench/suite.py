@@ -8,21 +8,9 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from ..engine.engine import COMPILED
-from . import (
-    cluster,
-    extremes,
-    latency,
-    library,
-    multicast,
-    network,
-    opening,
-    pauses,
-    quoting,
-    sandboxes,
-    single,
-    spreads,
-)
 from .flows import single_series_flow
+from .in_process import extremes, opening, quoting, single, spreads
+from .loopback import cluster, latency, library, multicast, network, pauses, sandboxes
 from .peers import import_liquibook
 from .rig import SLICE
 

@@ -84,7 +84,7 @@ def _parser(first_word: str) -> argparse.ArgumentParser:
         parser.add_argument("--version", action="version", version=_version())
     subcommands = parser.add_subparsers(metavar="COMMAND", required=True, parser_class=_Subcommand)
     for name in [first_word] if is_chosen else SUBCOMMANDS:
-        module = import_module(f"spreadbook.exchange.cli.{name}")
+        module = import_module(f"spreadbook.exchange.cli.commands.{name}")
         description, _, example = (module.__doc__ or "").partition("\n\nexample")
         subcommand = subcommands.add_parser(
             name,

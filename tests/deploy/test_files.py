@@ -10,7 +10,7 @@ from urllib.request import urlopen
 import pytest
 import trustme
 
-from spreadbook.exchange.bench.nats import nats_server
+from spreadbook.exchange.bench.loopback.nats import nats_server
 from support.servers import COMMAND, PROJECT
 
 DEPLOY = PROJECT / "deploy"

@@ -13,8 +13,8 @@ from ...process.errors import UserError
 from ...process.extras import require_extra
 from ...process.syncing import sync_file
 from ...sequencing.recovery import oldest_state
-from ..drafts import whole_or_not_at_all
-from ..progress import progress_bar
+from ..output.drafts import whole_or_not_at_all
+from ..output.progress import progress_bar
 from .commands import events_by_command
 from .files import FORMATS, Writer
 from .market import Market

@@ -4,7 +4,8 @@ import gc
 
 import pytest
 
-from spreadbook.exchange.bench import flows, single, suite
+from spreadbook.exchange.bench import flows, suite
+from spreadbook.exchange.bench.in_process import single
 from spreadbook.exchange.bench.rig import Disagreement
 
 pytest.importorskip("liquibook", reason="liquibook has no wheel for this machine")

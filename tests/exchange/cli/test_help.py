@@ -20,5 +20,5 @@ def test_a_command_starts_without_the_others_dependencies(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
     loaded = set(run.stdout.decode().split())
-    assert "spreadbook.exchange.cli.user" in loaded
+    assert "spreadbook.exchange.cli.commands.user" in loaded
     assert not loaded & {"spreadbook.exchange.server", "spreadbook.exchange.engine.engine"}

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from spreadbook.exchange.bench.nats import LocalCluster
+from spreadbook.exchange.bench.loopback.nats import LocalCluster
 from support.cluster import Pair
 
 

@@ -11,7 +11,7 @@ import nkeys
 import pytest
 import trustme
 
-from spreadbook.exchange.bench.nats import nats_server
+from spreadbook.exchange.bench.loopback.nats import nats_server
 from spreadbook.exchange.config.reading import NatsSection
 from spreadbook.exchange.journal.backends import stream_journal
 from spreadbook.exchange.journal.jetstream import access

@@ -11,7 +11,7 @@ import pytest
 import trustme
 
 from spreadbook import ConnectionFailed, Subscriber, Trader
-from spreadbook.exchange.bench.nats import LocalCluster
+from spreadbook.exchange.bench.loopback.nats import LocalCluster
 from spreadbook.exchange.config.reading import load_config
 from spreadbook.exchange.journal.backends import stream_journal
 from spreadbook.exchange.journal.files import FileJournal

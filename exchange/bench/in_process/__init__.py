@@ -1,0 +1,1 @@
+"""Measurements of the engine alone, with no journal and no sockets."""

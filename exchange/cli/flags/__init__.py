@@ -1,0 +1,1 @@
+"""The flags that several subcommands take, and what those flags set up."""
