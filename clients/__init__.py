@@ -15,7 +15,8 @@ from spreadbook.clients.api.blocking import (
 from spreadbook.clients.api.floor import FloorOrder, Request
 from spreadbook.clients.api.orders import Cancellation, Fill, LegFill, Order, QuotesPulled
 from spreadbook.clients.api.positions import Adjustment, Position
-from spreadbook.clients.api.shards import ShardedSubscriber, ShardedTrader
+from spreadbook.clients.api.sharded.subscriber import ShardedSubscriber
+from spreadbook.clients.api.sharded.trader import ShardedTrader
 from spreadbook.clients.api.subscriber import Subscriber
 from spreadbook.clients.api.trader import Trader
 from spreadbook.clients.api.views import (

@@ -75,12 +75,7 @@ def child(
     password = password or new_password()
     stream = [nats.stream, *nats.servers] if nats else []
     extra = [password, str(snapshot_every), mold, *stream] if kind == "venue" else []
-    command = [
-        *python_command("spreadbook.exchange.bench.loopback.children"),
-        kind,
-        str(folder),
-        *extra,
-    ]
+    command = [*python_command(f"{__package__}.children"), kind, str(folder), *extra]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as process:

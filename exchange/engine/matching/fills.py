@@ -13,7 +13,8 @@ from ..state.book import Order, Share
 from ..state.core import Core
 from ..state.guards import Guard
 from ..state.markets import Series, Strategy
-from ..state.messages import ComplexTrade, Messages, Trade
+from ..state.messages import Messages
+from ..state.trades import ComplexTrade, Trade
 from ..state.watching.candidates import Candidate
 from .allocation import shares_in
 from .planning import Step

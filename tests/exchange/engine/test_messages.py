@@ -15,7 +15,8 @@ from spreadbook.exchange.engine.state.markets import (
     Strategy,
     Written,
 )
-from spreadbook.exchange.engine.state.messages import ComplexTrade, Messages, Trade
+from spreadbook.exchange.engine.state.messages import Messages
+from spreadbook.exchange.engine.state.trades import ComplexTrade, Trade
 from spreadbook.protocol import feed, reports
 from spreadbook.protocol.codec import decode_event, decode_report
 from spreadbook.protocol.framing import sequenced

@@ -1,0 +1,1 @@
+"""One market on several servers. No strategy spans two classes, so each call goes to one shard."""
