@@ -5,7 +5,7 @@ Compiled, each call on librt's `BytesWriter` is a few machine instructions.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 from mypy_extensions import i64, u8, u16, u32, u64
@@ -13,9 +13,6 @@ from mypy_extensions import i64, u8, u16, u32, u64
 from spreadbook.protocol.codec import encode
 from spreadbook.protocol.framing import SEQUENCED
 from spreadbook.protocol.reports import Prints
-
-if TYPE_CHECKING:
-    pass
 
 # MessagePack's type bytes.
 _ARRAY: Final = 0x90  # plus the length, up to 15
