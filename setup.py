@@ -20,6 +20,7 @@ UNCOMPILED = {"__init__.py", "saved.py"}
 HOT_PATH = [
     "protocol/framing.py",
     "protocol/payoff.py",
+    "exchange/marketdata/mold/packing.py",
     "exchange/sequencing/venue.py",
     "exchange/sequencing/index.py",
     *sorted(str(p) for p in Path("exchange/engine").rglob("*.py") if p.name not in UNCOMPILED),

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Final
 
 from .codec import encode
-from .feed import Oversized
 
 LOGIN: Final = 0x4C  # L
 LOGIN_ACCEPTED: Final = 0x41  # A
@@ -29,7 +28,7 @@ LONGEST_FRAME: Final = 0xFFFF
 # Nearly every message is short, and looking its header up is cheaper than building it.
 _SHORT: Final = 256
 _SEQUENCED_HEADERS: Final = [(size + 1).to_bytes(2, "big") + b"S" for size in range(_SHORT)]
-_BLOCK_HEADERS: Final = [size.to_bytes(2, "big") for size in range(_SHORT)]
+_UNSEQUENCED_HEADERS: Final = [(size + 1).to_bytes(2, "big") + b"U" for size in range(_SHORT)]
 
 
 class FramingError(Exception):
@@ -98,6 +97,21 @@ def sequenced(messages: Sequence[object]) -> bytes:
     return b"".join(parts)
 
 
+def unsequenced(commands: Sequence[object], max_frame_bytes: int) -> bytes:
+    """A client's messages, encoded and framed. Raises ValueError if one is too long."""
+    parts: list[bytes] = []
+    for command in commands:
+        payload = encode(command)
+        if len(payload) < _SHORT:
+            parts.append(_UNSEQUENCED_HEADERS[len(payload)])
+            parts.append(payload)
+        elif len(payload) < max_frame_bytes:
+            parts.append(packet(UNSEQUENCED, payload))
+        else:
+            raise ValueError(f"a message holds under {max_frame_bytes} bytes, not {len(payload)}")
+    return b"".join(parts)
+
+
 def payloads_of(frames: bytes) -> list[bytes]:
     """The inverse of `sequenced`, short of decoding."""
     framer = Framer()
@@ -125,29 +139,6 @@ def skip_frames(frames: bytes, count: int) -> bytes:
     for _ in range(count):
         start += 2 + (frames[start] << 8 | frames[start + 1])
     return frames[start:]
-
-
-def mold_blocks(frames: bytes, room: int) -> list[tuple[int, bytes]]:
-    """Frames as MoldUDP64's blocks, in stretches of at most `room` bytes, each with its count."""
-    stretches: list[tuple[int, bytes]] = []
-    parts: list[bytes] = []
-    start, stop, left = 0, len(frames), room
-    while start < stop:
-        size = (frames[start] << 8 | frames[start + 1]) - 1
-        message = frames[start + 3 : start + 3 + size]
-        start += 3 + size
-        if size + 2 > room:
-            message = encode(Oversized(size))
-            size = len(message)
-        if size + 2 > left:
-            stretches.append((len(parts) // 2, b"".join(parts)))
-            parts, left = [], room
-        parts.append(_BLOCK_HEADERS[size] if size < _SHORT else size.to_bytes(2, "big"))
-        parts.append(message)
-        left -= size + 2
-    if parts:
-        stretches.append((len(parts) // 2, b"".join(parts)))
-    return stretches
 
 
 def mold_messages(packet: bytes, start: int) -> list[bytes]:

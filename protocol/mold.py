@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
-from .framing import FramingError, mold_blocks, mold_messages
+from .framing import FramingError, mold_messages
 
 MAX_PACKET_BYTES: Final = 1_472  # what an Ethernet frame holds, after the IPv4 and UDP headers
 END_OF_SESSION: Final = 0xFFFF  # in place of a count
@@ -37,15 +37,6 @@ class Header(NamedTuple):
 def session_field(session: str) -> bytes:
     """Padded as it is in a SoupBinTCP login."""
     return f"{session:>10}".encode()
-
-
-def pack(session: bytes, first: int, frames: bytes) -> list[bytes]:
-    """SoupBinTCP frames as full packets. An `Oversized` stands for a message that fits in none."""
-    packets = []
-    for count, blocks in mold_blocks(frames, _ROOM):
-        packets.append(_HEADER.pack(session, first, count) + blocks)
-        first += count
-    return packets
 
 
 def unpack(packet: bytes) -> list[bytes]:

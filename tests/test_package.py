@@ -77,7 +77,7 @@ def test_the_whole_hot_path_is_built_one_way():
     found = walk_packages(engine.__path__, f"{engine.__name__}.")
     names = [each.name for each in found if not each.ispkg and not each.name.endswith(".saved")]
     others = "protocol.framing", "exchange.sequencing.venue", "exchange.sequencing.index"
-    names += [f"spreadbook.{name}" for name in others]
+    names += [f"spreadbook.{name}" for name in (*others, "exchange.marketdata.mold.packing")]
     assert "spreadbook.exchange.engine.state.book" in names
     assert [
         name for name in names if import_module(name).__file__.endswith(".py") == COMPILED

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from spreadbook.exchange.marketdata.mold.packing import pack
 from spreadbook.protocol import mold
 from spreadbook.protocol.codec import decode_event
 from spreadbook.protocol.feed import Oversized
@@ -13,7 +14,7 @@ SESSION = b"0123456789"
 
 
 def packed(messages, first=1):
-    return mold.pack(SESSION, first, b"".join(packet(SEQUENCED, each) for each in messages))
+    return pack(SESSION, first, b"".join(packet(SEQUENCED, each) for each in messages))
 
 
 def test_a_packet_has_the_published_layout():

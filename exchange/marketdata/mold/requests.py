@@ -11,13 +11,14 @@ from time import monotonic
 from typing import Final
 
 from spreadbook.protocol.framing import skip_frames
-from spreadbook.protocol.mold import HEADER_BYTES, Header, pack, reply, session_field
+from spreadbook.protocol.mold import HEADER_BYTES, Header, reply, session_field
 
 from ...journal.records import JournalError
 from ...process.log import log
 from ...sequencing.resend import stored_feed
 from ...sequencing.sequencer import Sequencer
 from .admission import Admission
+from .packing import pack
 from .ring import Ring
 from .sockets import Address
 

@@ -10,13 +10,14 @@ from time import monotonic
 from typing import Final
 
 from spreadbook.protocol.framing import HEARTBEAT_SECONDS
-from spreadbook.protocol.mold import Header, pack, session_field
+from spreadbook.protocol.mold import Header, session_field
 
 from ...config.mold import MoldSection
 from ...journal.records import Record
 from ...process.log import log
 from ...sequencing.sequencer import Sequencer
 from .admission import Admission
+from .packing import pack
 from .requests import Requests
 from .ring import Ring
 from .sockets import request_socket, sending_socket

@@ -3,14 +3,16 @@
 import asyncio
 import random
 import socket
+from functools import partial
 
 import pytest
 
 from spreadbook import BlockingSubscriber, ConnectionFailed
 from spreadbook.clients.connection.mold import feed, receiver
 from spreadbook.clients.connection.mold.window import Window
-from spreadbook.protocol import mold
-from spreadbook.protocol.mold import Header
+from spreadbook.exchange.marketdata.mold import requests, sender
+from spreadbook.exchange.marketdata.mold.packing import pack
+from spreadbook.protocol.mold import Header, session_field
 from support.mold import free_address, level, relaying, trade, turn_on
 from support.servers import A, until
 
@@ -80,7 +82,7 @@ async def test_a_lost_last_packet_is_noticed(venue, relay):
 
 async def test_strangers_and_other_sessions_are_ignored(venue, relay):
     async with venue.in_process() as server, venue.subscriber(mold=relay.mold) as market:
-        logins, session = count_logins(market), mold.session_field(server.gateway.session)
+        logins, session = count_logins(market), session_field(server.gateway.session)
         await until(lambda: market.on_mold)
         junk = Header(session, market.sequence + 1, 1).encode() + b"\0\2\x91\x48"
         for packet in b"", b"hello", b"0" * 10 + junk[10:], junk[:-1]:
@@ -101,7 +103,8 @@ async def test_strangers_and_other_sessions_are_ignored(venue, relay):
 
 
 async def test_an_event_larger_than_a_packet_is_fetched_over_tcp(venue, relay, monkeypatch):
-    monkeypatch.setattr(mold, "_ROOM", 60)  # less than a definition of four legs takes
+    for module in requests, sender:  # the packets hold less than a definition of four legs
+        monkeypatch.setattr(module, "pack", partial(pack, max_bytes=80))
     async with venue.in_process(), venue.subscriber(mold=relay.mold) as market:
         logins = count_logins(market)
         legs = " ".join(f"+{symbol}" for symbol in market.series()[:4])
