@@ -4,13 +4,14 @@ A message of an unknown type is skipped, and so is one with an unknown side. Any
 such as a new source of trades, is kept as it came, so that no fill is lost for the sake of a label.
 """
 
+from collections.abc import Iterable
 from typing import Any, Final, Literal, get_args, get_origin
 
 from msgspec import Struct, ValidationError, convert
 from msgspec.msgpack import decode
 from msgspec.structs import fields
 
-from .codec import decode_event, decode_report
+from .codec import MALFORMED, decode_event, decode_report
 from .feed import FeedEvent
 from .reports import Report
 from .terms import Side
@@ -20,6 +21,14 @@ _UNKNOWN_WORD: Final = "Invalid enum value"  # how msgspec's complaint begins
 
 class _Unknown(Exception):
     """The message cannot be understood by this release."""
+
+
+def read_reports(payloads: list[bytes]) -> Iterable[Report | None]:
+    """As `read_report` for each, and quicker while this release knows them all."""
+    try:
+        return list(map(decode_report, payloads))
+    except MALFORMED:
+        return map(read_report, payloads)
 
 
 def read_report(payload: bytes) -> Report | None:

@@ -35,25 +35,21 @@ class Ledger:
         for order in self.orders.values():
             order._wake()
 
-    def receive(self, report: reports.Report) -> None:
+    def receive(self, report: reports.Report) -> Result:
+        """Apply a report. For an answer, give what it means to whoever sent the command."""
         # Nearly every report is one of these, and comparing types is quicker than matching them.
         if type(report) is reports.Accepted:
-            self.orders[report.order_id] = Order(self._trader, report)
-        elif type(report) is reports.Cancelled:
+            order = self.orders[report.order_id] = Order(self._trader, report)
+            return order
+        if type(report) is reports.Cancelled:
             self._cancelled(report)
-        elif type(report) is reports.Filled or type(report) is reports.ComplexFilled:
+            return report.quantity
+        if type(report) is reports.Filled or type(report) is reports.ComplexFilled:
             self._filled(report)
+        elif type(report) is reports.Rejected:
+            return Refusal(report.reason, report.text)
         else:
             self._receive_other(report)
-
-    def result(self, answer: reports.Answer) -> Result:
-        """What the answer that has just been received means to whoever sent the command."""
-        if type(answer) is reports.Accepted:
-            return self.orders[answer.order_id]
-        if type(answer) is reports.Cancelled:
-            return answer.quantity
-        if type(answer) is reports.Rejected:
-            return Refusal(answer.reason, answer.text)
         return None
 
     def _filled(self, report: reports.Fill) -> None:
@@ -64,12 +60,13 @@ class Ledger:
             if not report.open:
                 del self.orders[report.order_id]
         self.fills.send(fill)
-        self.updates.send(fill)
+        if self.updates.is_read:
+            self.updates.send(fill)
 
     def _cancelled(self, report: reports.Cancelled) -> None:
         if report.origin == "order" and (order := self.orders.pop(report.order_id, None)):
             order._cancelled(report.cause)
-        if self.updates:
+        if self.updates.is_read:
             self.updates.send(
                 Cancellation(report.order_id, report.origin, report.quantity, report.cause)
             )

@@ -18,7 +18,7 @@ class Stream(Generic[T]):
         for source in sources:
             source._streams = [*source._still_read(), ref(self)]
             self.unread += source._kept or ()
-            source._kept = None
+            source._kept, source.is_read = None, True
 
     def __aiter__(self) -> "Stream[T]":
         return self
@@ -42,12 +42,10 @@ class Broadcast(Generic[T]):
     def __init__(self, *, keeps: bool = False) -> None:
         """If it `keeps`, its first stream also has all that was sent before."""
         self._kept: list[T] | None = [] if keeps else None
+        self.is_read = keeps  # if not, a sender may skip making its item
         self.ended = False
         self.error: Exception | None = None
         self._streams: list[ref[Stream[T]]] = []  # weak, so an abandoned one keeps nothing
-
-    def __bool__(self) -> bool:
-        return bool(self._streams) or self._kept is not None
 
     def stream(self) -> Stream[T]:
         return Stream(self)
@@ -58,6 +56,7 @@ class Broadcast(Generic[T]):
         for reference in self._streams:
             if (stream := reference()) is None:
                 self._streams = self._still_read()
+                self.is_read = bool(self._streams)
             else:
                 stream.unread.append(item)
                 stream._changed.set()

@@ -228,7 +228,7 @@ class Subscriber:
             for request in self._announced.values():
                 if request != before.get(request.ref):
                     self._requests.send(request)
-        if self._events:
+        if self._events.is_read:
             for event in events:
                 self._events.send(event)
 
@@ -237,7 +237,7 @@ class Subscriber:
         self._gaps.send(gap)
 
     def _traded(self, event: feed.Traded | feed.ComplexTraded) -> None:
-        if self._trades:
+        if self._trades.is_read:
             self._trades.send(self._trade(event))
 
     def _stock_traded(self, event: feed.StockTraded) -> None:

@@ -143,7 +143,7 @@ class Trader(BuysAndSells):
         """Send an order, and give it once the exchange has accepted it."""
         command = order_command(side, quantity, instrument, price, options)
         command.order_id = self._session.new_order_id()
-        return _order_of(await self._session.ask_all([command], self._ledger.result))
+        return _order_of(await self._session.ask_all([command]))
 
     async def send(self, batch: Batch) -> list[Result]:
         """Send a batch's commands together, and give their results in the same order.
@@ -152,9 +152,10 @@ class Trader(BuysAndSells):
         """
         if not isinstance(batch, Batch):
             raise TypeError(f"send takes a Batch, not {type(batch).__name__}")
-        for order in batch._orders:
-            order.order_id = self._session.new_order_id()
-        return await self._session.ask_all(batch._commands, self._ledger.result)
+        ids = self._session.new_order_ids(len(batch._orders))
+        for order, order_id in zip(batch._orders, ids, strict=True):
+            order.order_id = order_id
+        return await self._session.ask_all(batch._commands)
 
     async def cancel(self, order_id: int) -> int:
         """Cancel what an order has open, and say how much that was."""
@@ -272,7 +273,7 @@ class Trader(BuysAndSells):
         return refused
 
     async def _place(self, command: commands.Numbered) -> Order:
-        return _order_of(await self._session.ask_all([checked(command)], self._ledger.result))
+        return _order_of(await self._session.ask_all([checked(command)]))
 
     def _ended(self) -> None:
         self._ledger.end(self._session.error)

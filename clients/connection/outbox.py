@@ -8,14 +8,14 @@ answered before any of ours could be mistaken.
 """
 
 import asyncio
+from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random, SystemRandom
 from typing import Any, Final
 
-from spreadbook.protocol.codec import encode
 from spreadbook.protocol.commands import Numbered
-from spreadbook.protocol.framing import UNSEQUENCED, packet
+from spreadbook.protocol.framing import skip_frames, unsequenced
 from spreadbook.protocol.limits import MAX_FRAME_BYTES
 from spreadbook.protocol.reports import Answer
 
@@ -29,35 +29,44 @@ class Call:
     def __init__(self, future: asyncio.Future[Any]) -> None:
         self.future = future  # cancelled if its caller has given up
 
-    def answered(self, answer: Answer) -> None:
+    def answered(self, answer: Answer, result: object) -> None:
         if not self.future.done():
             self.future.set_result(answer)
 
 
 class CallOfMany(Call):
-    """A wait for the answers to several commands, each of which is read as soon as it comes."""
+    """A wait for what the session's owner makes of the answers to several commands."""
 
-    def __init__(
-        self, future: asyncio.Future[Any], count: int, read: Callable[[Answer], object]
-    ) -> None:
+    def __init__(self, future: asyncio.Future[Any], count: int) -> None:
         super().__init__(future)
-        self._count = count
-        self._read = read
+        self._left = count
         self._results: list[object] = []
 
-    def answered(self, answer: Answer) -> None:
-        self._results.append(self._read(answer))
-        if len(self._results) == self._count and not self.future.done():
+    def answered(self, answer: Answer, result: object) -> None:
+        self._results.append(result)
+        self._left -= 1
+        if not self._left and not self.future.done():
             self.future.set_result(self._results)
 
 
-class _Kept:
-    __slots__ = ("call", "frame", "number")
+class _Group:
+    """Commands that were added together. They are kept as one, so that a batch costs little."""
 
-    def __init__(self, number: int, frame: bytes, call: Call | None) -> None:
-        self.number = number
-        self.frame = frame
+    __slots__ = ("call", "due", "frames", "numbers")
+
+    def __init__(self, numbers: range, frames: bytes, call: Call | None) -> None:
+        self.numbers = numbers
+        self.frames = frames
         self.call = call
+        self.due = numbers.start  # the first that has no answer yet
+
+    def split_after(self, number: int) -> "_Group":
+        """Keep the commands up to that number, and give the rest."""
+        count = bisect_right(self.numbers, number)
+        rest = _Group(self.numbers[count:], skip_frames(self.frames, count), self.call)
+        self.numbers = self.numbers[:count]
+        self.frames = self.frames[: len(self.frames) - len(rest.frames)]
+        return rest
 
 
 class Outbox:
@@ -66,11 +75,12 @@ class Outbox:
         self.last_number = 0
         self.last_answered = 0
         self._has_asked = False
-        self._unwritten: dict[int, _Kept] = {}  # on this connection, by number
-        self._written: deque[_Kept] = deque()
+        self._count = 0  # of the commands that are kept
+        self._unwritten: dict[int, _Group] = {}  # on this connection, by their first numbers
+        self._written: deque[_Group] = deque()
 
     def __len__(self) -> int:
-        return len(self._unwritten) + len(self._written)
+        return self._count
 
     def start_after(self, number: int) -> None:
         self.last_number = self.last_answered = number
@@ -78,67 +88,64 @@ class Outbox:
     def add(self, commands: Sequence[Numbered], call: Call | None) -> None:
         """Give the commands their numbers, and keep them. If one is too long, none is kept."""
         step = 1 if call is None else _STEP
-        number = self.last_number
+        first = self.last_number + step
         if call is not None and not self._has_asked:
-            number += self.random.randint(_STEP, _MAX_FIRST_STEP) - _STEP
-        added: dict[int, _Kept] = {}
-        for command in commands:
-            number += step
+            first += self.random.randint(_STEP, _MAX_FIRST_STEP) - _STEP
+        numbers = range(first, first + step * len(commands), step)
+        for command, number in zip(commands, numbers, strict=True):
             command.number = number
-            added[number] = _Kept(number, _frame(command), call)
-        self.last_number = number
+        self._unwritten[first] = _Group(numbers, unsequenced(commands, MAX_FRAME_BYTES), call)
+        self._count += len(numbers)
+        self.last_number = numbers[-1]
         self._has_asked |= call is not None
-        self._unwritten.update(added)
 
-    def discard(self, numbers: list[int]) -> None:
-        """Forget commands, unless the server may have them."""
-        for number in numbers:
-            self._unwritten.pop(number, None)
+    def discard(self, first: int) -> None:
+        """Forget the commands that were added with that number first, if none is written."""
+        if group := self._unwritten.pop(first, None):
+            self._count -= len(group.numbers)
 
     def take_frames(self) -> bytes:
         """What is to be written now, which leaves out whatever has been given up on."""
-        wanted = [
-            kept
-            for kept in self._unwritten.values()
-            if kept.call is None or not kept.call.future.cancelled()
-        ]
+        frames = []
+        for group in self._unwritten.values():
+            if group.call is not None and group.call.future.cancelled():
+                self._count -= len(group.numbers)
+            else:
+                self._written.append(group)
+                frames.append(group.frames)
         self._unwritten.clear()
-        self._written.extend(wanted)
-        return b"".join([kept.frame for kept in wanted])
+        return b"".join(frames)
 
     def resume_after(self, number: int) -> bool:
         """The server has had commands up to `number`. False if that is another program's."""
-        if number > self.last_answered and all(kept.number != number for kept in self._written):
+        written = self._written
+        if number > self.last_answered and all(number not in group.numbers for group in written):
             return False
-        lost = {kept.number: kept for kept in self._written if kept.number > number}
-        self._written = deque(kept for kept in self._written if kept.number <= number)
-        self._unwritten = lost | self._unwritten
+        number = max(number, self.last_answered)
+        parts = [group.split_after(number) for group in written]
+        self._written = deque(group for group in written if group.due in group.numbers)
+        self._unwritten = {part.due: part for part in parts if part.numbers} | self._unwritten
         return True
 
-    def is_foreign(self, answer: Answer) -> bool:
-        """Whether it answers a command that another program has sent since this one logged in."""
-        if answer.number <= self.last_answered:
-            return False
-        return not self._written or self._written[0].number != answer.number
+    def is_due(self, number: int) -> bool:
+        """Whether the next answer should have that number. If not, it is another program's."""
+        return self._written[0].due == number if self._written else False
 
-    def settle(self, answer: Answer) -> None:
-        """Give an answer, which is not foreign, to whoever awaits it."""
-        if answer.number > self.last_answered:
-            kept = self._written.popleft()
-            self.last_answered = kept.number
-            if kept.call is not None:
-                kept.call.answered(answer)
+    def settle(self, answer: Answer, result: object) -> None:
+        """Give the answer that is due, and what was made of it, to whoever awaits it."""
+        group = self._written[0]
+        self.last_answered = group.due
+        self._count -= 1
+        group.due += group.numbers.step
+        if group.due >= group.numbers.stop:
+            self._written.popleft()
+        if group.call is not None:
+            group.call.answered(answer, result)
 
     def fail(self, error: Exception) -> None:
-        for kept in (*self._written, *self._unwritten.values()):
-            if kept.call is not None and not kept.call.future.done():
-                kept.call.future.set_exception(error)
+        for group in (*self._written, *self._unwritten.values()):
+            if group.call is not None and not group.call.future.done():
+                group.call.future.set_exception(error)
         self._unwritten.clear()
         self._written.clear()
-
-
-def _frame(command: Numbered) -> bytes:
-    payload = encode(command)
-    if len(payload) >= MAX_FRAME_BYTES:
-        raise ValueError(f"a message holds under {MAX_FRAME_BYTES} bytes, not {len(payload)}")
-    return packet(UNSEQUENCED, payload)
+        self._count = 0

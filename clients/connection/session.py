@@ -8,18 +8,16 @@ It ends if it finds that another program has traded under its name; `outbox.py` 
 import asyncio
 import ssl
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any
 
 from spreadbook.protocol.codec import decode_welcome
 from spreadbook.protocol.commands import Numbered
 from spreadbook.protocol.reports import Answer, Report
-from spreadbook.protocol.tolerant import read_report
+from spreadbook.protocol.tolerant import read_reports
 
 from .errors import ConnectionFailed
 from .outbox import Call, CallOfMany, Outbox
 from .soup import Connection
-
-T = TypeVar("T")
 
 
 class Session(Connection):
@@ -28,7 +26,7 @@ class Session(Connection):
         addresses: str | Sequence[str],
         user: str,
         password: str,
-        on_report: Callable[[Report], None],
+        on_report: Callable[[Report], object],
         *,
         tls: ssl.SSLContext | None = None,
         replay: bool = False,
@@ -59,6 +57,10 @@ class Session(Connection):
         self.last_order_id += 1
         return self.last_order_id
 
+    def new_order_ids(self, count: int) -> range:
+        self.last_order_id += count
+        return range(self.last_order_id - count + 1, self.last_order_id + 1)
+
     def send(self, command: Numbered) -> int:
         """Give the command its number and send it, now or once the line is back."""
         self._add([command], None)
@@ -70,13 +72,11 @@ class Session(Connection):
         self._add([command], Call(answer))
         return answer
 
-    def ask_all(
-        self, commands: Sequence[Numbered], read: Callable[[Answer], T]
-    ) -> asyncio.Future[list[T]]:
-        """As `ask`, with one future for all. Each answer is `read` before the next report comes."""
+    def ask_all(self, commands: Sequence[Numbered]) -> asyncio.Future[list[Any]]:
+        """As `ask`, with one future for all. It gives what `on_report` made of each answer."""
         results = asyncio.get_running_loop().create_future()
         if commands:
-            self._add(commands, CallOfMany(results, len(commands), read))
+            self._add(commands, CallOfMany(results, len(commands)))
         else:
             results.set_result([])
         return results
@@ -118,15 +118,15 @@ class Session(Connection):
 
     def sequenced(self, payloads: list[bytes]) -> None:
         was_catching_up = not self._may_write
-        for report in map(read_report, payloads):
+        outbox, on_report = self.outbox, self._on_report
+        for report in read_reports(payloads):
             self.next_report += 1
-            if isinstance(report, Answer):
-                if self.outbox.is_foreign(report):
+            if isinstance(report, Answer) and report.number > outbox.last_answered:
+                if not outbox.is_due(report.number):
                     raise self._not_alone()
-                self._on_report(report)
-                self.outbox.settle(report)
+                outbox.settle(report, on_report(report))
             elif report is not None:
-                self._on_report(report)
+                on_report(report)
         if was_catching_up:
             self._flush()
         self._check_caught_up()
@@ -155,8 +155,8 @@ class Session(Connection):
         self.outbox.add(commands, call)
         if call is not None and self._resumes_after is None:
             # So that a long outage does not pile up the commands that are given up on.
-            numbers = [command.number for command in commands]
-            call.future.add_done_callback(lambda _: self.outbox.discard(numbers))
+            first = commands[0].number
+            call.future.add_done_callback(lambda _: self.outbox.discard(first))
         if not self._flush_is_due:
             self._flush_is_due = True
             asyncio.get_running_loop().call_soon(self._flush)

@@ -53,7 +53,8 @@ class WatchedSession(Session):
         """It also repeats what the server already has, as the first release does."""
         super().unsequenced(payload)
         has = decode_welcome(payload).last_number
-        super().write(b"".join(kept.frame for kept in self.outbox._written if kept.number <= has))
+        written = self.outbox._written
+        super().write(b"".join(group.frames for group in written if group.numbers[-1] <= has))
 
     def write(self, data):
         framer = Framer()

@@ -92,17 +92,24 @@ async def test_lost_batches_are_sent_again_unless_they_were_given_up_on(live):
         assert open_sizes(ann) == [1, 2]
 
 
-async def test_a_batch_that_the_server_has_half_of_takes_effect_once(live, monkeypatch):
+@pytest.mark.parametrize("arrived", [1, 2, 4, 6])
+async def test_batches_that_the_server_has_part_of_take_effect_once(live, monkeypatch, arrived):
+    sizes = [[1, 2], [3, 4, 5], [6, 7]]
     async with Relay(live.port) as relay, Trader(relay.address, "ann", live.password("ann")) as ann:
         write = ann._session.write
+
+        def write_part(data):  # the commands are of one length, and one is cut short
+            write(data[: len(data) // 7 * arrived + 5])
+
         with monkeypatch.context() as patch:
-            patch.setattr(ann._session, "write", lambda data: write(data[: len(data) // 2]))
-            sending = asyncio.create_task(ann.send(bids(1, 2, 3, 4, 5)))
-            await until(lambda: len(ann.orders) == 2)
+            patch.setattr(ann._session, "write", write_part)
+            sending = asyncio.gather(*(ann.send(bids(*each)) for each in sizes))
+            await until(lambda: len(ann.orders) == arrived)
         await relay.cut(ann)
         relay.up = True
-        assert [order.quantity for order in await sending] == [1, 2, 3, 4, 5]
-        assert open_sizes(ann) == [1, 2, 3, 4, 5]
+        assert [[order.quantity for order in results] for results in await sending] == sizes
+        assert open_sizes(ann) == [1, 2, 3, 4, 5, 6, 7]
+        assert ann._session.unanswered == 0
 
 
 async def test_a_blocking_trader_gives_blocking_orders(live):
