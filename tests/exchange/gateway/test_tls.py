@@ -4,6 +4,12 @@ import ssl
 
 import pytest
 import trustme
+from cryptography.hazmat.primitives.serialization import (
+    BestAvailableEncryption,
+    Encoding,
+    PrivateFormat,
+    load_pem_private_key,
+)
 from structlog.testing import capture_logs
 
 from spreadbook import ConnectionFailed, Subscriber, Trader
@@ -64,11 +70,25 @@ async def test_a_certificate_for_another_host_is_refused(venue):
     assert "mismatch" in await failure(venue, Trader, 0, trusting(authority))
 
 
-@pytest.mark.parametrize("key", ["missing.key", "ca.pem"])
-def test_an_unusable_key_is_named(venue, key):
+@pytest.mark.parametrize(
+    ("key", "cause"),
+    [
+        ("missing.key", "missing.key: No such file"),
+        ("ca.pem", "ca.pem holds no private key"),
+        ("other.key", "not this certificate's"),
+        ("locked.key", "has a passphrase"),
+    ],
+)
+def test_an_unusable_key_is_named(venue, key, cause):
     venue.secure()
+    other = trustme.CA().private_key_pem.bytes()
+    locked = load_pem_private_key(other, None).private_bytes(
+        Encoding.PEM, PrivateFormat.PKCS8, BestAvailableEncryption(b"secret")
+    )
+    (venue.folder / "other.key").write_bytes(other)
+    (venue.folder / "locked.key").write_bytes(locked)
     venue.set("key", key)
-    with pytest.raises(UserError, match=rf"{key} for TLS .* \[tls\] section"):
+    with pytest.raises(UserError, match=rf"{key} for TLS .*{cause}.* \[tls\] section"):
         server_context(load_config(venue.folder))
 
 
