@@ -69,7 +69,7 @@ port = {port}  # order entry; the other listeners are on the ports just above
 [fix]
 enabled = true  # FIX 4.4, on port + 2
 comp-id = "SPREADBOOK"  # a client's TargetCompID; its SenderCompID is its participant's name
-# ignore-tags = []  # tags that a client's engine adds, to be passed over, such as [47, 9303]
+# ignore-tags = []  # tags that a client's engine adds, to be passed over, such as [47, 9076]
 # senders = {{}}  # SenderCompIDs that are not names, such as {{ LONG-COMP-ID = "ann" }}
 
 [limits]

@@ -16,7 +16,8 @@ from ..process.errors import UserError
 from ..process.syncing import sync_folder
 from .creating import participant_table, write_folder
 from .passwords import hash_password, new_password
-from .reading import REMOVED, check_user_name, load_config, parse_config, read_toml
+from .reading import REMOVED, check_user_name, load_config, parse_config
+from .values import read_toml
 
 
 def add_user(folder: Path, name: str, roles: Sequence[str], copies: Sequence[str] = ()) -> None:

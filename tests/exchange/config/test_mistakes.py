@@ -24,7 +24,11 @@ COMP_ID = 'comp-id = "SPREADBOOK"'
         (COMP_ID, 'comp-id = "C:\\Users"', "backslash"),
         (COMP_ID, "// ours", "begins with #"),
         (COMP_ID, 'senders = { BROKER_ONE = "anne" }', "BROKER_ONE: .* did you mean ann"),
+        (COMP_ID, 'senders = { bob = "ann" }', "bob is a participant, so it cannot"),
         ("enabled = true", "enabled = True", "lower case"),
+        ("enabled = true", 'enabled = "yes"', "true or false, got text in quotes - at `enabled`"),
+        ('roles = ["operator"]', 'roles = ["Operator"]', "did you mean operator"),
+        ('roles = ["operator"]', 'roles = "operator"', "roles: Expected a list in .brackets."),
     ],
 )
 def test_a_slip_in_the_config(venue, old, new, cause):
