@@ -15,7 +15,8 @@ Revision 1:
   - A replace may list its legs in any order. Before, it was refused.
   - A mass cancel for a series is refused if it names only a root. Before, it took the whole class.
   - A QuoteCancel takes every underlying of an entry. Before, it took the first.
-  - A stock leg may be a short sale (624=5 or 6). Before, it was refused.
+  - A mass cancel for a class is refused if it has an expiry, strike or type. Before, it took all.
+  - A stock leg may be a short sale (624=5 or 6), or have only 609=CS. Before, it was refused.
   - The refusal of an ExecInst says that f is allowed. Before, it named only G.
   - A refusal with no code of its own has no 532 or 368. Before, it had 532=0 or 368=99.
 - A login with `copies` is sent them in its FIX session too. Before, it was sent none there.

@@ -13,7 +13,7 @@ from ...engine.state.book import ASKS, DECLINES
 from ..message import Fields, Part
 from ..tags import Kind, Tag
 from . import terms
-from .checks import check_order, check_series
+from .checks import check_order, check_series, check_whole_class
 from .entry import answer_repeat, no_such_order
 from .executions import NO_ORDER, Exec, explain, report, status_of
 from .instruments import named, names_a_series, read_price, read_quantity, series_of
@@ -173,6 +173,8 @@ def _mass_cancel_of(sender: FixParticipant, message: Part, scope: str) -> MassCa
     elif scope == "1" and (names_a_series(message) or message[Tag.CFICode]):
         command.symbol = series_of(message)
     elif scope in ("1", "2"):
+        if sender.is_revised:
+            check_whole_class(message)
         command.underlying = (message[Tag.UnderlyingSymbol] or message[Tag.Symbol]).upper()
         if not command.underlying:
             raise refuse("unknown_class", f"name the class in {named(Tag.UnderlyingSymbol)}")

@@ -14,7 +14,7 @@ from spreadbook.protocol.terms import Instrument
 from ...engine.state.listings import Listings
 from ..message import Part
 from ..tags import Tag
-from .instruments import legs_of, named
+from .instruments import KINDS, legs_of, named, read_price
 from .terms import LIMIT, MARKET, UNSUPPORTED
 
 _DOLLARS: Final = ("USD",)
@@ -67,6 +67,17 @@ _NEVER: Final = UNSUPPORTED | {
     848: "TargetStrategyParameters",
     849: "ParticipationRate",
 }
+_TYPES: Final = 201, 315  # in which 0 is a put, and not a blank
+_NARROWING: Final = {
+    200: "MaturityMonthYear",
+    201: "PutOrCall",
+    202: "StrikePrice",
+    313: "UnderlyingMaturityMonthYear",
+    315: "UnderlyingPutOrCall",
+    316: "UnderlyingStrikePrice",
+    541: "MaturityDate",
+    542: "UnderlyingMaturityDate",
+}
 
 
 class _Tags(NamedTuple):
@@ -79,17 +90,19 @@ class _Tags(NamedTuple):
     multiplier: Tag
     other_ids: Tag
     other_id: Tag
+    security_id: Tag
+    strike: Tag
 
 
 _WHOLE: Final = _Tags(
     *(Tag.Symbol, Tag.SymbolSfx, Tag.SecurityType, Tag.CFICode),
     *(Tag.MaturityDate, Tag.MaturityMonthYear, Tag.ContractMultiplier),
-    *(Tag.NoSecurityAltID, Tag.SecurityAltID),
+    *(Tag.NoSecurityAltID, Tag.SecurityAltID, Tag.SecurityID, Tag.StrikePrice),
 )
 _LEG: Final = _Tags(
     *(Tag.LegSymbol, Tag.LegSymbolSfx, Tag.LegSecurityType, Tag.LegCFICode),
     *(Tag.LegMaturityDate, Tag.LegMaturityMonthYear, Tag.LegContractMultiplier),
-    *(Tag.NoLegSecurityAltID, Tag.LegSecurityAltID),
+    *(Tag.NoLegSecurityAltID, Tag.LegSecurityAltID, Tag.LegSecurityID, Tag.LegStrikePrice),
 )
 
 
@@ -118,11 +131,13 @@ def check_order(listings: Listings, message: Part, instrument: Instrument) -> No
     options = [parse_option(symbol) for symbol, _ in instrument if is_option(symbol)]
     if options:
         _check_terms(listings, message, _WHOLE, _STRATEGY, options)
+        _check_contract(message, _WHOLE, options)
     for leg, (symbol, _) in zip(message.entries(Tag.NoLegs), legs_of(message), strict=True):
         if is_option(symbol):
             _check_terms(listings, leg, _LEG, _OPTION, [parse_option(symbol)])
         else:
             _check_product(leg, _LEG, _SHARES, [])
+            _check_contract(leg, _LEG, [])
 
 
 def check_quote(listings: Listings, quote_set: Part, entry: Part, symbol: str) -> None:
@@ -135,6 +150,15 @@ def check_quote(listings: Listings, quote_set: Part, entry: Part, symbol: str) -
 
 def check_series(listings: Listings, part: Part, symbol: str) -> None:
     _check_terms(listings, part, _WHOLE, _OPTION, [parse_option(symbol)])
+
+
+def check_whole_class(message: Part) -> None:
+    """A mass cancel that means only the puts, or one expiry, must not take the other orders."""
+    if is_option(message[Tag.Symbol]):
+        return  # Its terms describe that series, which only points to the class.
+    for tag, name in _NARROWING.items():
+        if message.is_set(tag) or (message[tag] and tag in _TYPES):
+            raise refuse("unsupported", f"{name} ({tag}) cannot narrow a class; only Side (54) can")
 
 
 def check_instructions(part: Part, with_groups: bool = True) -> None:
@@ -161,6 +185,19 @@ def _check_terms(
     for each, tag in names:
         if is_option(each[tag]) and parse_option(each[tag]) not in options:
             raise _contradiction(each, tag)
+
+
+def _check_contract(part: Part, tags: _Tags, options: list[Option]) -> None:
+    """The tags that would name a series, where they stand on a strategy or on its stock."""
+    for tag in tags.cfi, Tag.PutOrCall:
+        kind = KINDS.get(part[tag][:2])
+        if kind and kind not in {option.kind for option in options}:
+            raise _contradiction(part, tag)
+    strikes = {option.strike for option in options}
+    if part.is_set(tags.strike) and read_price(part, tags.strike) not in strikes:
+        raise _contradiction(part, tags.strike)
+    if is_option(part[tags.security_id]) and parse_option(part[tags.security_id]) not in options:
+        raise _contradiction(part, tags.security_id)
 
 
 def _check_product(part: Part, tags: _Tags, product: _Product, expiries: list[str]) -> None:

@@ -17,7 +17,7 @@ from ..tags import Tag
 BUY: Final = "1"
 SELL: Final = "2"
 _SHORT_SALES: Final = "5", "6"  # the second is exempt
-_KINDS: Final = {"OC": "C", "OP": "P", "1": "C", "0": "P"}  # by CFI code, or by PutOrCall
+KINDS: Final = {"OC": "C", "OP": "P", "1": "C", "0": "P"}  # by CFI code, or by PutOrCall
 
 
 class _Tags(NamedTuple):
@@ -77,9 +77,11 @@ def legs_of(message: Part) -> Legs:
     return tuple((_leg_symbol(leg, message), _ratio(leg, message)) for leg in entries)
 
 
-def read_short_sales_as_sales(message: Part) -> None:
-    """No shares are delivered here, so it makes no difference whether the seller has them."""
+def respell_stock_legs(message: Part) -> None:
+    """Give each a CFI code, and make a short sale a sale, since no shares are delivered here."""
     for leg in message.entries(Tag.NoLegs):
+        if leg[Tag.LegSecurityType] == "CS" and not leg[Tag.LegCFICode]:
+            leg.fields[Tag.LegCFICode] = "ES"
         if _is_stock(leg) and leg[Tag.LegSide] in _SHORT_SALES:
             leg.fields[Tag.LegSide] = SELL
 
@@ -140,7 +142,7 @@ def _option(part: Part, tags: _Tags, root: str) -> Option:
     """By an option symbol, or by its terms. Where there are both, they must agree."""
     texts = [text for text in (part[tags.symbol], part[tags.security_id]) if is_option(text)]
     cfi, put_or_call = part[tags.cfi][:2], part[Tag.PutOrCall]
-    kinds = {_KINDS[code] for code in (cfi, put_or_call) if code in _KINDS}
+    kinds = {KINDS[code] for code in (cfi, put_or_call) if code in KINDS}
     expiry = _expiry(part, tags)
     strike = read_price(part, tags.strike) if part[tags.strike] else None
     if texts:

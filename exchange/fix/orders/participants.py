@@ -14,7 +14,7 @@ from ..message import Part, Sent
 from ..tags import Kind, Tag
 from . import changes, entry, quotes
 from .copies import Copier, follow
-from .instruments import read_short_sales_as_sales
+from .instruments import respell_stock_legs
 from .participant import FixParticipant, Originals, Outbox
 from .reports import close_day, relay
 from .responses import end_responses
@@ -63,7 +63,7 @@ class FixParticipants:
             message = step.message
             if sender.is_revised:
                 message = with_plain_roots(message)
-                read_short_sales_as_sales(message)
+                respell_stock_legs(message)
             responders = self.responders()
             _HANDLERS[message[Tag.MsgType]](sender, message)
             self.end_responses(responders, time)

@@ -44,6 +44,23 @@ async def test_what_contradicts_the_symbol_or_cannot_be_honoured_is_refused_by_n
     assert [each.of(150, 103) for each in answers] == ["8 11"] * 2
 
 
+async def test_a_series_terms_on_a_strategy_must_fit_one_of_its_legs(ann):
+    """The legs are the 30 and 35 calls."""
+    for more in "202=31", "201=0", "461=OPXXXX", "48=XYZ260717P00030000":
+        (answer,) = await ann.ask("AB", f"11={more}|{BUY}|{more}|{LEGS}")
+        assert (answer[150], f"({more.partition('=')[0]})" in answer[58]) == ("8", True), more
+    (answer,) = await ann.ask("AB", f"11=a|{BUY}|202=35|201=1|461=OCXXXX|48={A}|{LEGS}")
+    assert answer[150] == "0"
+
+
+async def test_a_mass_cancel_that_means_part_of_a_class_does_not_take_it_all(ann):
+    await ann.ask("D", f"11=a|{SINGLE}")
+    for more in "315=0", "201=0", "313=202608", "541=20260821", "202=35":
+        (answer,) = await ann.ask("q", f"11={more}|60=NOW|530=2|311=XYZ|{more}")
+        assert (answer[531], f"({more[:3]})" in answer[58]) == ("0", True), more
+    assert (await ann.ask("q", "11=q|60=NOW|530=2|311=XYZ"))[0][533] == "1"
+
+
 async def test_terms_that_agree_are_taken(ann):
     agreed = "167=OPT|200=202607w3|205=17|231=100.0|15=USD|423=02|854=1|63=0|711=1|311=XYZ|582=04"
     (answer,) = await ann.ask("D", f"11=a|{BUY}|55=XYZ|48={A}|541=20260717|{agreed}")

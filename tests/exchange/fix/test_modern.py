@@ -165,12 +165,13 @@ async def test_a_queuing_class_takes_only_what_can_wait(live, ann):
     assert [each.of(11, 39, 31) for each in await ann.unread()] == ["b 2 2.40"]
 
 
-async def test_a_stock_leg_is_reported_in_shares(live, ann, maker):
+@pytest.mark.parametrize("stock", ["608=ES", "609=CS"])
+async def test_a_stock_leg_is_reported_in_shares(live, ann, maker, stock):
     """28.70 is the middle of 30.98 less 2.40 and 31.02 less 2.20, so each leg is at its own."""
     await send_as(live, "ops", SetAway(0, [AwayEntry("XYZ", 309_800, 310_200)]))
     terms = f"54=1|{LIMIT}|9202=N|555=2|600=XYZ|623=100"
     await maker.ask("AB", f"11=m|38=2|44=-28.70|{terms}|608=E|624=5|600={A}|624=1")
-    told = await ann.ask("AB", f"11=a|38=3|44=28.70|{terms}|608=ES|624=1|600={A}|624=2")
+    told = await ann.ask("AB", f"11=a|38=3|44=28.70|{terms}|{stock}|624=1|600={A}|624=2")
     assert [each.of(442, 55, 167, 54, 32, 31, 151) for each in told[1:]] == [
         "3 XYZ MLEG 1 2 28.70 1",
         "2 XYZ CS 1 200 31.00 100",
