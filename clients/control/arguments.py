@@ -1,6 +1,7 @@
 """Times, durations and prices as a caller writes them, put into exact terms."""
 
 import re
+from collections.abc import Container
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Final
@@ -27,12 +28,28 @@ _TERM: Final = r"(\d{1,9}(?:\.\d{1,6})?) ?(ms|s|m|h|d|w) ?"
 def read_duration(duration: Duration) -> timedelta:
     if isinstance(duration, timedelta) and duration >= timedelta(0):
         return min(duration, _LONGEST)
+    if isinstance(duration, str) and re.search(r"M(?![Ss])", duration):
+        raise bad_argument(f'{duration!r} could mean months; write "30d", or "m" for minutes')
     text = duration.strip().lower() if isinstance(duration, str) else ""
     if text == "0":
         return timedelta(0)
     if len(text) > 40 or not re.fullmatch(f"(?:{_TERM})+", text, re.ASCII):
         raise bad_argument(f'{duration!r} is not a length of time such as "200ms", "2h" or "60d"')
-    seconds = sum(float(n) * _UNITS[unit] for n, unit in re.findall(_TERM, text))
+    return _total(text, _UNITS)
+
+
+def time_after(start: datetime, duration: Duration) -> datetime:
+    """Days keep the hour when New York changes its clocks. Hours are those that pass."""
+    length = read_duration(duration)
+    days = _total(duration.lower(), ("d", "w")).days if isinstance(duration, str) else length.days
+    if days:  # adding even nothing would forget which of autumn's two 01:30s it is
+        start += timedelta(days=days)
+    return start.astimezone(UTC) + (length - timedelta(days=days))
+
+
+def _total(text: str, units: Container[str]) -> timedelta:
+    terms = re.findall(_TERM, text)
+    seconds = sum(float(n) * _UNITS[unit] for n, unit in terms if unit in units)
     return timedelta(seconds=min(seconds, _LONGEST.total_seconds()))
 
 

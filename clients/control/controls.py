@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol, Self
 
@@ -15,7 +15,15 @@ from ..api.blocking import BlockingSubscriber, BlockingTrader
 from ..api.why import Why
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
-from .arguments import Duration, Moment, read_duration, read_moment, to_datetime, to_nanoseconds
+from .arguments import (
+    Duration,
+    Moment,
+    read_duration,
+    read_moment,
+    time_after,
+    to_datetime,
+    to_nanoseconds,
+)
 from .awaited import AwaitedSandbox
 from .link import ControlLink
 from .market import SimulatedMarket
@@ -124,9 +132,7 @@ class Controls:
         Days are the calendar's, so they keep the hour when New York changes its clocks.
         """
         if by is not None and to is None:
-            length = read_duration(by)
-            days = self.now + timedelta(days=length.days)
-            to = days.astimezone(UTC) + (length - timedelta(days=length.days))
+            to = time_after(self.now, by)
         elif by is not None or to is None:
             raise bad_argument('give either a length of time, such as "2h", or to=')
         self._ask("advance", to_nanoseconds(read_moment(to)), by is None)

@@ -6,7 +6,7 @@ from typing import Final, Literal
 
 from spreadbook.clients.api.why import Why
 from spreadbook.clients.chain.model import Quoted
-from spreadbook.clients.control.arguments import to_datetime
+from spreadbook.clients.control.arguments import to_datetime, to_nanoseconds
 from spreadbook.clients.control.views import OpenOrder
 from spreadbook.clients.control.wire import SandboxError, bad_argument
 from spreadbook.protocol.commands import Halt, OpenClass, QueueClass, RejectNext, Resume
@@ -126,7 +126,7 @@ class Controls:
 
     def _check_ahead(self, time: int) -> None:
         now = to_datetime(self._running.clock())
-        if to_datetime(time) < now:
+        if time < to_nanoseconds(now):  # datetimes of one zone misorder autumn's repeated hour
             raise bad_argument(
                 f"it is {now:%Y-%m-%d %H:%M:%S} already, and the clock cannot go back"
             )

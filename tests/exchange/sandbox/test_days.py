@@ -56,6 +56,37 @@ def test_days_keep_the_hour_when_new_york_changes_its_clocks():
         assert box.now == datetime(2026, 11, 2, 10, tzinfo=NEW_YORK)
 
 
+def test_the_clock_goes_through_the_hour_that_autumn_repeats():
+    with Sandbox(start="2026-11-01 00:30") as box:  # 02:00 is 01:00 again that night
+        seen = []
+        for _ in range(5):
+            box.advance("30m")
+            seen.append(f"{box.now:%H:%M %Z}")
+        assert seen == ["01:00 EDT", "01:30 EDT", "01:00 EST", "01:30 EST", "02:00 EST"]
+
+
+def test_the_second_of_autumns_repeated_hours_is_the_later():
+    with Sandbox(start="2026-11-01 01:30-04:00") as box:
+        box.advance(to="2026-11-01 01:10-05:00")
+        with pytest.raises(SandboxError, match="cannot go back"):
+            box.advance(to="2026-11-01 01:50-04:00")
+        assert f"{box.now:%H:%M %Z}" == "01:10 EST"
+
+
+@pytest.mark.parametrize(("length", "hour"), [("48h", 9), ("1d 24h", 9), ("2d", 10)])
+def test_hours_are_those_that_pass_when_new_york_changes_its_clocks(length, hour):
+    with Sandbox(start="2026-10-30") as box:  # the second night has an hour more
+        box.advance(length)
+        assert box.now == datetime(2026, 11, 1, hour, tzinfo=NEW_YORK)
+
+
+def test_a_tenor_in_months_is_not_taken_for_minutes(box):
+    before = box.now
+    with pytest.raises(SandboxError, match="months"):
+        box.advance("3M")
+    assert box.now == before
+
+
 def test_positions_cash_and_marks():
     with Sandbox() as box:
         ann, xyz = box.trader(), box.market()
