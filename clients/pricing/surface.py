@@ -51,9 +51,7 @@ class Surface(msgspec.Struct, dict=True):
         if spot is None and not quotes:
             raise ValueError("a chain with no series implies no spot")
         entered = enterable(quotes, tick)
-        if spot is None:
-            spot = _whole_cents(implied_spot(entered, offered(entered), now))
-        spot = _whole_cents(spot)
+        spot = _whole_cents(implied_spot(entered, offered(entered), now) if spot is None else spot)
         return cls(spot, tick, fitted_ladders(entered, spot, now), spot, now, now)
 
     def symbols(self) -> list[str]:
@@ -69,6 +67,11 @@ class Surface(msgspec.Struct, dict=True):
         self.spot = _whole_cents(spot)
         # Rounding lets moves that cancel in decimals cancel in floats too.
         self.shift = round(self.shift + volatility, 10)
+
+    def follow(self, quotes: list[Quoted], now: int) -> None:
+        """Move to the spot that these quotes imply, and keep every volatility."""
+        entered = enterable(quotes, self.tick)
+        self.spot = _whole_cents(implied_spot(entered, offered(entered), now))
 
     def quotes(
         self, now: int, width: int | None = None

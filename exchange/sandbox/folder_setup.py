@@ -17,6 +17,7 @@ from msgspec.structs import replace
 from spreadbook.clients.chain.hints import Hints
 from spreadbook.clients.chain.model import Chain, Quoted, fitting_tick
 from spreadbook.clients.chain.reader import read_history
+from spreadbook.clients.chain.times import start_of
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.control.arguments import (
     Moment,
@@ -24,6 +25,7 @@ from spreadbook.clients.control.arguments import (
     as_text,
     read_date,
     read_price,
+    to_datetime,
     to_nanoseconds,
 )
 from spreadbook.clients.control.wire import SandboxError, bad_argument
@@ -164,6 +166,7 @@ def keeping(folder: Path, plan: Plan) -> Iterator[None]:
 
 
 def create(folder: Path, plan: Plan, *, is_temporary: bool) -> None:
+    _check_not_expired(plan)
     text, passwords = _draft(folder, plan, _TEMPORARY_COST if is_temporary else COST)
     try:
         config = parse_config(folder, text)
@@ -176,6 +179,18 @@ def create(folder: Path, plan: Plan, *, is_temporary: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     write_folder(folder, text, passwords)
     save_state(folder, replace(plan.state, classes=classes))
+
+
+def _check_not_expired(plan: Plan) -> None:
+    start = to_datetime(plan.state.now).date()
+    if start <= start_of(plan.history[-1]).date():
+        return
+    last = max(quote.option.expiry for quote in plan.history[-1].quotes)
+    if last < start:
+        raise bad_argument(
+            f"the chain's last expiry is {last}, so nothing is left of it on {start}; "
+            "leave out start, or leave out the chain to have one made up"
+        )
 
 
 def _draft(folder: Path, plan: Plan, cost: int) -> tuple[str, dict[str, str]]:

@@ -2,9 +2,10 @@
 
 import sys
 import threading
+from bisect import bisect
 from collections.abc import Iterator
 from contextlib import ExitStack
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +128,7 @@ class Sandbox(AttachedSandbox):
 
         It begins at the time that the clock is at, or the next one.
         """
-        for chain in self._history:
+        for chain in _from(self._history, self.now):
             moment = start_of(chain)
             if self._ask("quote_as_given", to_nanoseconds(moment), chain.classes()):
                 yield moment
@@ -172,7 +173,13 @@ def _chains(
     history = folder_setup.from_file(Path(chain), hints | {"symbol": symbol})
     for note in history[0].notes:
         print(f"{chain}: {note}", file=sys.stderr)
-    return history
+    return history if start is None else _from(history, read_moment(start))
+
+
+def _from(history: list[Chain], moment: datetime) -> list[Chain]:
+    """The quotes that stand at that moment, or else the first, and all later ones."""
+    after = bisect(history, moment.astimezone(UTC), key=start_of)
+    return history[max(after - 1, 0) :]
 
 
 def _is_running(folder: Path) -> bool:

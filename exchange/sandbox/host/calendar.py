@@ -5,7 +5,7 @@ from typing import Final
 
 from spreadbook.clients.chain.model import Quoted
 from spreadbook.clients.chain.times import NEW_YORK
-from spreadbook.clients.control.arguments import to_nanoseconds
+from spreadbook.clients.control.arguments import to_datetime, to_nanoseconds
 from spreadbook.clients.market.quotes import CENT
 from spreadbook.clients.market.state import ClassState
 from spreadbook.clients.pricing.made_up import series_to_list
@@ -49,6 +49,7 @@ async def close_days(running: Running, until: int) -> None:
 
 async def quote_as_given(running: Running, now: int, chain: dict[str, list[Quoted]]) -> None:
     """Go to the next time of a history. A close at that very time comes after its quotes."""
+    await _take_closing_spots(running, now, chain)
     await close_days(running, now - 1)
     running.run_timers_until(now)
     _reprice(running)
@@ -63,6 +64,21 @@ def delivery(option: Option, contracts: int, underlying: str) -> tuple[str, int,
     """The shares that exercise or assignment brings, at the strike."""
     shares = contracts * SHARES_PER_CONTRACT
     return underlying, shares if option.kind == "C" else -shares, option.strike
+
+
+async def _take_closing_spots(running: Running, now: int, chain: dict[str, list[Quoted]]) -> None:
+    """End-of-day files are often stamped 16:15. The close must not use the day before's spot."""
+    day = to_datetime(now).date()
+    closes_at = to_nanoseconds(close_of(day))
+    if now <= closes_at:
+        return
+    await close_days(running, closes_at - 1)
+    if running.state.next_close != day:
+        return
+    running.run_timers_until(closes_at)
+    for name, state in running.state.classes.items():
+        if name in chain and now - closes_at < closes_at - state.surface.fitted_at:
+            state.surface.follow(chain[name], now)
 
 
 async def _quote_class(running: Running, name: str, quotes: list[Quoted], now: int) -> None:

@@ -146,6 +146,54 @@ def test_history_fills_an_order_that_the_file_comes_to(history):
     assert [order.status for _ in history.history()] == ["open", "filled"]
 
 
+def history_file(folder, spots):
+    """At each time the July 30 call less the put, plus 30, is that spot. So is the May 29 pair."""
+    rows = [
+        f"{moment},{symbol},{middle - 0.1:.2f},{middle + 0.1:.2f}\n"
+        for moment, spot in spots.items()
+        for expiry in ("260529", "260717")
+        for symbol, middle in ((call(30, expiry), spot - 25), (put(30, expiry), 5))
+    ]
+    (folder / "spots.csv").write_text("quote_datetime,symbol,bid,ask\n" + "".join(rows))
+    return folder / "spots.csv"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "shares"),
+    [
+        ("2026-05-28 16:15", "2026-05-29 16:15", {"XYZ": 100}),
+        ("2026-05-29 15:59", "2026-05-29 16:15", {}),
+        ("2026-05-28 16:15", "2026-06-01 16:15", {}),
+    ],
+)
+def test_expiry_takes_the_spot_of_a_time_just_after_the_close(tmp_path, before, after, shares):
+    with Sandbox(history_file(tmp_path, {before: 28, after: 32})) as box:
+        assert box.trader().buy(1, call(30, "260529"), None).status == "filled"
+        assert len(list(box.history())) == 2
+        assert held(box.trader()) == shares
+
+
+def test_a_history_starts_with_the_quotes_that_stand_at_its_start(tmp_path):
+    spots = {"2026-05-26 10:00": 28, "2026-05-27 10:00": 31, "2026-05-28 10:00": 33}
+    with Sandbox(history_file(tmp_path, spots), start="2026-05-27 12:00") as box:
+        assert box.market().spot == 31
+        assert [box.market().spot for _ in box.history()] == [33]
+
+
+def test_a_history_of_seconds_is_taken_up_where_it_was_left(tmp_path):
+    spots = {f"2026-05-28 10:00:0{second}": 28 + second for second in range(4)}
+    with Sandbox(history_file(tmp_path, spots)) as box:
+        next(moment for moment in box.history() if moment.second == 2)
+        assert [moment.second for moment in box.history()] == [2, 3]
+
+
+def test_a_start_after_the_last_expiry_is_refused(tmp_path):
+    chain = history_file(tmp_path, {"2026-05-28 10:00": 28})
+    with pytest.raises(SandboxError, match="last expiry is 2026-07-17"):
+        Sandbox(chain, start="2026-07-18", folder=tmp_path / "kept")
+    assert not (tmp_path / "kept").exists()
+
+
 def test_classes_move_apart(history):
     xyz, abc = history.market("XYZ"), history.market("ABC")
     history.trader().buy(1, call(30), "2.20")
