@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Final
+from typing import Final, Protocol
 
 from spreadbook.protocol.limits import MAX_PRICE
 from spreadbook.protocol.prices import DOLLAR, parse_price
@@ -12,6 +12,13 @@ from spreadbook.protocol.prices import DOLLAR, parse_price
 from ..chain.times import NEW_YORK
 from .wire import bad_argument
 
+
+class HasUser(Protocol):
+    @property
+    def user(self) -> str: ...
+
+
+User = str | HasUser
 Duration = str | timedelta
 Moment = str | date | datetime
 Number = str | Decimal | int | float
@@ -23,6 +30,14 @@ _FLOAT_DECIMALS: Final = 9
 _MOST_DIGITS: Final = 100  # a vast exponent, written out, would fill the memory
 _UNITS: Final = {"ms": 0.001, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 _TERM: Final = r"(\d{1,9}(?:\.\d{1,6})?) ?(ms|s|m|h|d|w) ?"
+
+
+def read_user(user: User) -> str:
+    """A participant's name, or a client of that participant."""
+    name = getattr(user, "user", user)
+    if not isinstance(name, str):
+        raise bad_argument(f'give a name such as "ann", or a client, not {user!r}')
+    return name
 
 
 def read_duration(duration: Duration) -> timedelta:

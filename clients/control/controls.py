@@ -18,8 +18,10 @@ from ..connection.folder import Folder
 from .arguments import (
     Duration,
     Moment,
+    User,
     read_duration,
     read_moment,
+    read_user,
     time_after,
     to_datetime,
     to_nanoseconds,
@@ -146,9 +148,9 @@ class Controls:
         finally:
             self._ask("hold_timers", False)
 
-    def orders(self, user: str) -> list[OpenOrder]:
+    def orders(self, user: User) -> list[OpenOrder]:
         """A participant's open orders, oldest first. `fill` takes them."""
-        return convert(self._ask("orders", user), list[OpenOrder])
+        return convert(self._ask("orders", read_user(user)), list[OpenOrder])
 
     def fill(self, order: SomeonesOrder, quantity: int | None = None) -> None:
         """Have a counterparty trade that much, or all, of a resting order, at the order's price."""
@@ -158,17 +160,18 @@ class Controls:
         """As `order.why()`, for any client's order, with the simulated maker's price counted in."""
         return convert(self._ask("why", *_named(order)), Why)
 
-    def reject_next(self, user: str, reason: str) -> None:
+    def reject_next(self, user: User, reason: str) -> None:
         """Have a participant's next order, cancel, replace or quote refused, with that reason."""
-        self._ask("reject_next", user, reason)
+        self._ask("reject_next", read_user(user), reason)
 
-    def delay(self, user: str, by: Duration | None) -> None:
+    def delay(self, user: User, by: Duration | None) -> None:
         """Have all that a participant sends arrive that much later. None ends the delay."""
-        self._ask("delay", user, 0.0 if by is None else read_duration(by).total_seconds())
+        seconds = 0.0 if by is None else read_duration(by).total_seconds()
+        self._ask("delay", read_user(user), seconds)
 
-    def disconnect(self, user: str) -> None:
+    def disconnect(self, user: User) -> None:
         """Cut a participant's connections, as a network fault would."""
-        self._ask("disconnect", user)
+        self._ask("disconnect", read_user(user))
 
     def halt(self, underlying: str | None = None) -> None:
         """Halt a class, or all of them."""

@@ -14,7 +14,17 @@ from spreadbook.protocol.terms import Instrument
 from ..api.positions import Position
 from ..api.views import Market
 from ..pricing.greeks import Greeks
-from .arguments import Moment, Number, as_text, read_date, read_level, read_number, read_price
+from .arguments import (
+    Moment,
+    Number,
+    User,
+    as_text,
+    read_date,
+    read_level,
+    read_number,
+    read_price,
+    read_user,
+)
 from .awaited import Awaited
 from .views import ChainRow, MarkedPosition, Marks
 from .wire import bad_argument
@@ -124,20 +134,20 @@ class SimulatedMarket:
         self._ask("restore")
 
     def trade_stock(
-        self, user: str, shares: int, reference: str = "", limit: Number | None = None
+        self, user: User, shares: int, reference: str = "", limit: Number | None = None
     ) -> Decimal:
         """Have a participant buy shares at the offer, or sell them at the bid. Gives the price.
 
         It is refused if that price is worse than `limit`.
         """
         worst = None if limit is None else read_price(limit)
-        return Decimal(self._ask("trade_stock", user, shares, reference, worst))
+        return Decimal(self._ask("trade_stock", read_user(user), shares, reference, worst))
 
     def exercise(
-        self, user: str, symbol: str, quantity: int | None = None, reference: str = ""
+        self, user: User, symbol: str, quantity: int | None = None, reference: str = ""
     ) -> None:
         """Turn a participant's long options, all unless told, into shares at the strike."""
-        self._ask("exercise", user, symbol, quantity, reference)
+        self._ask("exercise", read_user(user), symbol, quantity, reference)
 
     def _ask(self, name: str, *arguments: object) -> Any:
         return self._ask_sandbox(name, self.underlying, *arguments)

@@ -4,7 +4,8 @@ Each is a length in four bytes and then MessagePack. A connection's first is the
 """
 
 import struct
-from typing import Any, Final
+from operator import index
+from typing import Any, Final, SupportsIndex
 
 from msgspec import Struct
 from msgspec.msgpack import encode
@@ -38,8 +39,17 @@ class Reply(Struct):
 
 
 def framed(message: object) -> bytes:
-    body = encode(message)
+    body = encode(message, enc_hook=_plain)
     return LENGTH.pack(len(body)) + body
+
+
+def _plain(value: object) -> int | str:
+    """What comes out of a data frame is NumPy's own kind of integer or text."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, SupportsIndex):
+        return index(value)
+    raise TypeError(f"it is a {type(value).__name__}")
 
 
 def bad_argument(text: str) -> SandboxError:

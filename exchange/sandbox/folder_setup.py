@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from os import PathLike
 from pathlib import Path
 from typing import Any, Final
 
@@ -68,6 +69,16 @@ class Plan:
     state: SandboxState  # with no classes yet
     port: int | None
     made_up_spot: int | None  # None for a chain from a file
+
+
+def check_kinds(chain: object, folder: object, symbol: object, live: object) -> None:
+    for name, path in ("chain", chain), ("folder", folder):
+        if not isinstance(path, str | PathLike | None):
+            raise bad_argument(f"{name} is a path, not a {type(path).__name__}")
+    if not isinstance(symbol, str):
+        raise bad_argument(f'the symbol is a ticker such as "SPY", not {symbol!r}')
+    if isinstance(live, str):  # "no" and "false" would count as true
+        raise bad_argument(f"live is True or False, not {live!r}")
 
 
 def check_port(port: int | None) -> None:

@@ -95,6 +95,7 @@ class Sandbox(AttachedSandbox):
         cash: Number | None = None,
         **settings: Any,
     ) -> None:
+        folder_setup.check_kinds(chain, folder, symbol, live)
         launcher.start()  # it loads while the chain is read
         hints = {key: settings.pop(key) for key in folder_setup.HINTS & settings.keys()}
         words = folder_setup.class_words({"rules": rules, **settings})

@@ -31,7 +31,7 @@ def volatility_change(volatility: float, text: str) -> float:
     if match is None:
         raise bad_argument(f'{quoted(text)} is not points of volatility such as "+5" or "40"')
     change = float(match[1] + match[2]) / 100 - (0 if match[1] else volatility)
-    if change and not 0.01 <= volatility + change <= _MOST_VOLATILITY:
+    if change and not 0.01 <= round(volatility + change, 9) <= _MOST_VOLATILITY:
         raise bad_argument(
             f"volatility at the money is {volatility * 100:.1f} points, and must stay from 1 to "
             f"1000; {quoted(text)} would make it {(volatility + change) * 100:.1f}"
