@@ -31,6 +31,7 @@ _BROKERS = [
         rf" \$?(?P<strike>\d{{1,7}}(?:\.\d{{1,3}})?) {_KIND} {_SLASHED}",
         rf"\|(?P<day>\d{{8}})\|{_STRIKE}W?{_KIND}",  # Barchart
         rf"(?: U[A-Z])? {_SLASHED} {_KIND} ?{_STRIKE}(?: EQUITY| INDEX)?",  # Bloomberg
+        rf"(?P<day>\d\d?[A-Z]{{3}}\d\d){_KIND}{_STRIKE}",  # Questrade
         rf"_(?P<mmddyy>\d{{6}}){_KIND}{_STRIKE}",  # TD Ameritrade
         rf"{_COIN}-(?:{_DAY}|{_YYMMDD})-{_STRIKE}-{_KIND}{_COIN}",  # Deribit, OKX, Binance
         rf"[ -]*{_YYMMDD}{_KIND}(?P<mills>\d{{8,9}})",  # OSI for 2XYZ, or padded with dashes

@@ -18,6 +18,7 @@ from .model import Chain
 from .scale import in_dollars
 from .selection import (
     listable,
+    note_if_swapped,
     of_date,
     of_day,
     of_expiry,
@@ -88,6 +89,7 @@ def _chains(
     split: _Split,
 ) -> list[Chain]:
     entries = listable(in_dollars(entries, hints.strikes_per_dollar, notes), notes)
+    note_if_swapped(entries, notes)
     tickers = {} if underlying else tickers_by_root(entries, notes)
     hinted = daytime(hints.quote_date) if hints.quote_date else None
     chains = [

@@ -7,13 +7,14 @@ from statistics import median_low
 
 from spreadbook.protocol.prices import DOLLAR, format_price
 
-from .model import STRIKE_LIMIT
+from .model import STRIKE_LIMIT, Quoted
 from .tables.table import Entry
 
 # The middle strike over the highest price. Whole chains are under 10, and a few rows near the
 # money on their last day may reach 1,000. In thousandths, a chain is at 300 or more.
 _ODD, _ABSURD = 200, 5_000
-_FAR = 20  # times the underlying's price, or the next strike down
+_FAR = 20  # times the underlying's price, the next strike down, or the highest price
+_FLAT = 50  # dollars of strike for each dollar by which a call's price falls
 _WHICH = "say which with --strikes dollars or --strikes thousandths"
 
 
@@ -63,20 +64,41 @@ def _looks_high(group: list[Entry]) -> bool:
         return _middle(group) > _FAR * spot
     if not _highest(group):
         return _middle(group) >= 10_000 * DOLLAR
-    return _ratio(group) > _ODD and (_middle(group) >= 500 * DOLLAR or _costs_too_little(group))
+    ratio = _ratio(group)
+    if ratio > _ODD and _middle(group) >= 500 * DOLLAR:
+        return True
+    return ratio > _FAR and (_costs_too_little(group) or _hardly_changes(group))
 
 
 def _costs_too_little(group: list[Entry]) -> bool:
     """A call and a put of a higher strike together pay at least the gap between their strikes."""
-    offered = [entry.quote for entry in group if entry.quote.ask]
-    for expiry in {quote.option.expiry for quote in offered}:
-        quotes = sorted(quote for quote in offered if quote.option.expiry == expiry)
+    for quotes in _by_expiry([entry for entry in group if entry.quote.ask]):
         call, put = quotes[0], quotes[-1]
         cost = (call.ask or 0) + (put.ask or 0)
         gap = put.option.strike - call.option.strike
         if (call.option.kind, put.option.kind) == ("C", "P") and 2 * cost < gap:
             return True
     return False
+
+
+def _hardly_changes(group: list[Entry]) -> bool:
+    """Far out of the money a call's price falls steeply, and in the money it follows the strike."""
+    calls = [e for e in group if e.quote.option.kind == "C" and (e.quote.bid or 0) >= DOLLAR]
+    for quotes in _by_expiry(calls):
+        low, high = quotes[0].option.strike, quotes[-1].option.strike
+        dear, cheap = quotes[0].bid or 0, quotes[-1].bid or 0
+        if 0 < (dear - cheap) * _FLAT < high - low and cheap * high > dear * low:
+            return True
+    return False
+
+
+def _by_expiry(entries: list[Entry]) -> list[list[Quoted]]:
+    """Calls and then puts, by strike. In a history, only quotes of one time can be compared."""
+    is_history = len({entry.quote.option for entry in entries}) < len(entries)
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[entry.quote.option.expiry, is_history and entry.stamp].append(entry.quote)
+    return [sorted(quotes, key=lambda quote: quote.option) for quotes in groups.values()]
 
 
 def _strays(group: list[Entry]) -> list[str]:
@@ -93,6 +115,12 @@ def _strays(group: list[Entry]) -> list[str]:
         notes.append(
             f"{put.place}: the strike {format_price(_strike(put))} is out of scale with the put's "
             "bid, which is more than it can ever pay; check that both are in dollars"
+        )
+    dear = (e for e in group if e.quote.option.kind == "C" and 0 < 2 * e.spot < (e.quote.bid or 0))
+    if call := next(dear, None):
+        notes.append(
+            f"{call.place}: the call's bid is out of scale with an underlying at "
+            f"{format_price(call.spot)}; check that both are in dollars"
         )
     return notes
 

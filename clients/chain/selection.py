@@ -37,7 +37,7 @@ def listable(entries: list[Entry], notes: list[str]) -> list[Entry]:
     """Those that a symbol can name. Raises ValueError if there are none."""
     sizes: dict[str, Counter[str]] = defaultdict(Counter)
     for entry in entries:
-        if entry.multiplier.isdigit():
+        if entry.multiplier[:1].isdigit():
             sizes[entry.quote.option.root][entry.multiplier] += 1
     kept, causes = [], []
     for entry in entries:
@@ -49,6 +49,14 @@ def listable(entries: list[Entry], notes: list[str]) -> list[Entry]:
     if not kept:
         raise ValueError(f"no series can be listed; at {entries[0].place}, {causes[0]}")
     return kept
+
+
+def note_if_swapped(entries: list[Entry], notes: list[str]) -> None:
+    """A few quotes of a real chain may be crossed, but not most."""
+    quotes = (entry.quote for entry in entries)
+    crossed = [bid > ask for _, bid, ask in quotes if bid and ask]
+    if 2 * sum(crossed) > len(crossed):
+        notes.append("most bids are above their asks; check the headings")
 
 
 def tickers_by_root(entries: list[Entry], notes: list[str]) -> dict[str, str]:

@@ -65,12 +65,22 @@ def _documents(text: str) -> Iterator[Any]:
     decoder = json.JSONDecoder(
         parse_float=Numeric,
         parse_int=Numeric,
-        object_hook=lambda node: node["raw"] if {"raw", "fmt"} <= node.keys() else node,  # Yahoo's
+        object_hook=_unwrapped,
     )
     end = 0
     while (gap := _SPACE.match(text, end)) and gap.end() < len(text):
         document, end = decoder.raw_decode(text, gap.end())
         yield document
+
+
+def _unwrapped(node: dict[str, Any]) -> Any:
+    """Yahoo gives a number in two spellings, and TradeStation a series as a strategy of one leg."""
+    if {"raw", "fmt"} <= node.keys():
+        return node["raw"]
+    legs = node.get("Legs") or node.get("legs")
+    if isinstance(legs, list) and len(legs) == 1 and isinstance(legs[0], dict):
+        return {key: value for key, value in node.items() if value is not legs} | legs[0]
+    return node
 
 
 def _bare_rows(items: list[Any]) -> Sheet:

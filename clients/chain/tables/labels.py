@@ -8,7 +8,7 @@ from ..cells import read_kind
 from ..descriptions import read_symbol
 
 _EXPIRY = "(exp|expir[ey]?|expires|expiration|maturity)"
-_WHEN = "(close|closing|last|latest|current|nbbo|national|market|mkt|quote|top)*"
+_WHEN = "(close|closing|last|latest|current|nbbo|national|market|mkt|quote|top|cf)*"
 _MEANINGS = {
     meaning: re.compile(pattern)
     for meaning, pattern in {
@@ -16,10 +16,11 @@ _MEANINGS = {
         "ask": "ask|offer",
         "strike": "strikes?|exercise|k",
         "expiry": f"{_EXPIRY}(date|dt|day|datetime)?|exdate|lasttradedateorcontractmonth",
-        "kind": "type|right|kind|side|(callput|putcall|callorput|cp|pc)(flag|type|indicator)?",
+        "kind": "type|right|kind|side|(callput|putcall|callorput|cp|pc)(flag|type|ind(icator)?)?",
         "root": "root(symbol)?|tradingclass",
         "spot": "(underlying|stock|under|und|stk|index)(price|px|last|close)+|spot(price)?",
-        "multiplier": "multiplier|sharespercontract|contractsize",
+        "multiplier": "mult(iplier)?|sharespercontract|contractsize",
+        "adjusted": "(is)?nonstandard|isadjusted|adjustedflag|ssflag",
         "underlying": "(underlying|act|stock|base)?(symbol|ticker)|underlying",
         "name": "name|contract|osi|occ",
         "day": "(quote|data|asof|snapshot|trade)?(date|datetime|timestamp)|asof|quote(read)?time",
@@ -33,14 +34,15 @@ _LOOSE_MEANINGS = {
         "ask": f"{_WHEN}(ask|offer){_WHEN}",
         "strike": "strike(value|level|rate)|stkprc|strk",
         "expiry": f"(real)?{_EXPIRY}(date)?(time|timestamp|ts|unix|epoch|ms|utc|at|on)*"
-        "|strikedate|lasttrading(day|date)",
-        "underlying": "(underlying)?asset|under(lier)?|undsym(bol)?|chainsymbol",
+        "|strike(date|time)|lasttrading(day|date)",
+        "underlying": "(underlying)?asset|under(lier)?|undl?(sym(bol)?|ticker)|chainsymbol",
     }.items()
 }
+_INCIDENTAL = {"", "stamp", "spot", "multiplier", "adjusted"}  # These make no row a header.
 _SHORT = {"bp": "bid", "ap": "ask"}  # Alpaca's
 _STAMP = re.compile("(?!.*(last|exp|matur|timeto|value|hours))(.*(date|time|snapshot).*|.*edat)")
 _NOT_THE_QUOTE = re.compile(r"underl|stock|prev|greek|trade|bar\b|day\b|deliver|iv\b|vol")
-_FILLER = re.compile("contract|option|price|best|usd|eod|opt|px")
+_FILLER = re.compile("contract|option|price|best|usd|eod|opt|px|prc")
 _SIDED = re.compile(r"(calls?|puts?|c|p)(.*)"), re.compile(r"(.*?)(calls?|puts?|c|p)")
 
 
@@ -55,7 +57,7 @@ def is_header(cells: list[str]) -> bool:
     numbers = sum(cell[:1].isdigit() for cell in cells)
     if numbers > len(cells) / 2:
         return False
-    meanings = {read_label(cell).meaning for cell in cells} - {"", "stamp", "spot", "multiplier"}
+    meanings = {read_label(cell).meaning for cell in cells} - _INCIDENTAL
     if len(meanings) <= numbers or any(read_symbol(cell) for cell in cells):
         return False
     return len(meanings) >= 2 or meanings <= {"underlying", "name"}

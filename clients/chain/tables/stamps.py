@@ -13,11 +13,12 @@ _CLOCK_LABEL = re.compile("(quote|data|snapshot|snap)?(time(ofday|hours|et|est|u
 # The labels of quote times, the surest first.
 _LABELS = [
     re.compile(f"(quote|data|snapshot|snap|asof|pricing|price|observation){_WHEN}+|asof|snapshot"),
-    re.compile(f"(date|timestamp|unixtime|epoch|dt|ts){_WHEN}*|[dt]date"),
-    re.compile(f"(fetch|download|capture|collect|scrape|retrieve|record|create)(e?d)?{_WHEN}+"),
+    re.compile(f"(date|timestamp|unixtime|epoch|dt|ts){_WHEN}*|[dt]date|tsrecv"),
+    re.compile(f"(fetch|download|capture|collect|scrape|retrieve|record)(e?d)?{_WHEN}+"),
     _TRADE_DATE,
     re.compile(f"(last|latest)?quote(t|(last)?updated|{_WHEN}+)|(bid|ask){_WHEN}+"),
     re.compile(f"(last)?updated?{_WHEN}*"),
+    re.compile(f"created?{_WHEN}+"),  # Robinhood means when the series was listed.
     re.compile(f"time{_WHEN}*"),
 ]
 _CLOCK = re.compile(r"\d\d?:\d\d.*")

@@ -18,9 +18,12 @@ from ..model import Quoted
 from ..sheets import Row, Sheet
 from .layout import Half, Layout
 from .stamps import Stamps
-from .titles import expiry_in, kind_in, root_in
+from .titles import expiry_in, kind_in, root_in, size_in
 
 _ODD_ROOT = re.compile(r"\d[A-Z]{1,5}\d?")  # of a FLEX or adjusted contract
+# Vendors differ on the unit of the strike in XYZ 260717C30, so only its root is taken.
+_AFTER_THE_ROOT = re.compile(r" \d{6}[CP][\d.]+$")
+_YES = re.compile(r"true|yes|y|1(\.0)?", re.IGNORECASE)
 _OTHER_PRODUCTS = re.compile(r"stk|stock|equity|etf|ind(ex)?|fut(ures?)?|perpetual", re.IGNORECASE)
 _INTERACTIVE_BROKERS = {"conid", "sectype", "localsymbol", "lasttradedateorcontractmonth", "right"}
 _LIKE_A_SYMBOL = re.compile(r"\d{6}[CP]|[CP]\d{6}|\(\w+\d{4}[A-X]\d", re.IGNORECASE)
@@ -57,6 +60,8 @@ class Table:
         names = [*(title.text() for title in reversed(titles)), sheet.name]
         self._kind = next(filter(None, map(kind_in, names)), None)
         self._titled_expiry = next(filter(None, map(expiry_in, names)), None)
+        self._titled_size = next(filter(None, map(size_in, names)), "")
+        self._disagrees = False  # a symbol with its columns, which is noted only once
         self._titled = ""  # the root that the latest title names
         above = titles[-1].cells if titles else []
         try:
@@ -85,6 +90,7 @@ class Table:
                 self._heading = row.text()
                 self._kind = kind_in(self._heading) or self._kind
                 self._titled_expiry = expiry_in(self._heading) or self._titled_expiry
+                self._titled_size = size_in(self._heading) or self._titled_size
                 self._titled = root_in(self._heading) or self._titled
                 notes.append(f"{row.place}: passed over {quoted(row.text())}")
                 continue
@@ -139,6 +145,10 @@ class Table:
     def _entry(self, row: Row, half: Half) -> Entry:
         plain = half.symbol is None
         option, venue, undated = Named(self._option(row, half)) if plain else _named(row, half)
+        if not plain:
+            option = self._checked_by_columns(option, row, half)
+        elif _YES.fullmatch(half.cell(row, "adjusted")) and option.root.isalpha():
+            raise NotAnOptionError(f"it is marked as not a standard contract of {option.root}")
         bid, ask = (self._price(half.cell(row, side)) for side in ("bid", "ask"))
         # A cell such as "Apple" is a company's name, not its ticker.
         tickers = (read_root(cell) for cell in half.cells(row, "underlying") if cell.isupper())
@@ -150,11 +160,26 @@ class Table:
             undated,
             plain,
             next(filter(None, tickers), ""),
-            self._spot(half.cell(row, "spot")),
-            re.sub(r"[.,]0+$", "", half.cell(row, "multiplier")),
+            self._number(half.cell(row, "spot")),
+            re.sub(r"[.,]0+$", "", half.cell(row, "multiplier")) or self._titled_size,
             {"cp_flag", "strike_price"} <= self._labels,
             self.stamps.of(row),
         )
+
+    def _checked_by_columns(self, option: Option, row: Row, half: Half) -> Option:
+        """The symbol wins, but for one such as XYZ260717C30000, which may be in thousandths."""
+        strike = self._number(half.cell(row, "strike"))
+        if strike * 1_000 == option.strike and f"{strike * 100:08}" not in row.cell(half.symbol):
+            return option._replace(strike=strike)
+        kinds = set(filter(None, map(read_kind, half.cells(row, "kind"))))
+        fits = any(abs(strike - option.strike * unit) <= 100 * unit for unit in (1, 100, 1_000))
+        if not self._disagrees and ((strike and not fits) or (kinds and option.kind not in kinds)):
+            self._disagrees = True
+            self._notes.append(
+                f"{row.place}: the strike or type is not that of {option.symbol}; "
+                "here and below, took the symbol's"
+            )
+        return option
 
     def _price(self, cell: str) -> int | None:
         """Interactive Brokers writes -1 for no price."""
@@ -162,7 +187,7 @@ class Table:
             return None
         return self._prices.read(cell)
 
-    def _spot(self, cell: str) -> int:
+    def _number(self, cell: str) -> int:
         with suppress(ValueError):
             return int(self._prices.exact(cell))
         return 0
@@ -180,7 +205,7 @@ class Table:
         """A root that fits no symbol is kept as it is, lest the row pass for a standard one."""
         cells = [c.upper() for c in half.cells(row, "root", "underlying") if not is_nothing(c)]
         for cell in cells:
-            if root := read_root(cell):
+            if root := read_root(_AFTER_THE_ROOT.sub("", cell)):
                 return root
             is_own = cell == half.cell(row, "root").upper() and not is_number(cell)
             if _ODD_ROOT.fullmatch(cell) or (is_own and " " not in cell):

@@ -18,12 +18,16 @@ _NAMINGS = [
         rf"^{_TICKER} (?:[Oo]ptions?|[Cc]alls?|[Pp]uts?)\b",
     )
 ]
-_DAY = r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4}|\d\d?[ -]?[a-z]{3,9}[ -]?\d{2,4}|[a-z]{3,9} \d\d?,? \d{4})"
+_DAY = (
+    r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4}|\d\d?[ -]?[a-z]{3,9}[ -]?\d{2,4}"
+    r"|[a-z]{3,9} \d\d?,? (?:\d{4}|'\d\d))"
+)
 _EXPIRIES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"\bexp(?:ir[a-z]+)?\.?(?: date| on)?:? (?:[a-z]{{3,6}}day,? )?{_DAY}",
-        rf"^{_DAY} +\(\d+(?: days?)?\)",  # 17 JUL 26 (49), with the days that are left
+        # As in 17 JUL 26 (49), with the days that are left. A root may come first.
+        rf"^(?:[a-z]+ )??{_DAY} +\(\d+(?: days?| ?dte|d)?\)",
     )
 ]
 _CLOCK = r"(?:t|[ ,]+(?:at |@ )?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\b\.?)?"
@@ -47,6 +51,12 @@ def expiry_in(title: str) -> str | None:
     """The date in "Expires 2026-07-17". A bare date may be the day of the quotes."""
     match = next(filter(None, (pattern.search(title) for pattern in _EXPIRIES)), None)
     return match[1] if match else None
+
+
+def size_in(title: str) -> str | None:
+    """What a contract delivers, in thinkorswim's "17 JUL 26 (49) 50/100 (US$ 12.5)"."""
+    match = re.match(rf"{_DAY} +\(\d+\) +(\d[\d/]*(?: \(US\$[^)]*\))?)", title, re.IGNORECASE)
+    return match[2] if match else None
 
 
 def root_in(title: str) -> str | None:
