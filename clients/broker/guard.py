@@ -10,8 +10,8 @@ from ..connection.hosts import is_our_host, is_our_origin
 from ..connection.serving import MOST_SOCKETS
 from ..control.wire import SandboxError
 from .errors import ApiError, forbidden, of_status, unavailable, unprocessable
+from .formats import reply
 from .keys import CALLER, Keys
-from .spelling import reply
 
 
 class Guard:
@@ -43,7 +43,7 @@ class Guard:
             raise forbidden(
                 "to be reached by this name, start `spreadbook broker` with --allow-host NAME"
             )
-        origin = request.headers.get("Origin")  # a browser always says; a program need not
+        origin = request.headers.get("Origin")  # a browser always sends it
         if origin is not None and not is_our_origin(origin, request.scheme, request.host):
             raise forbidden("a web page may not use this API")
 

@@ -35,7 +35,7 @@ class Bar(NamedTuple):
         _, opens, highs, lows, closes, *totals = zip(*bars, strict=True)
         return cls(time, opens[0], max(highs), min(lows), closes[-1], *map(sum, totals))
 
-    def spelled(self) -> dict[str, object]:
+    def as_json(self) -> dict[str, object]:
         prices = {key: price / DOLLAR for key, price in zip("ohlc", self[1:5], strict=True)}
         average = round(self.turnover / self.volume / DOLLAR, 6)
         return {"t": in_utc(self.time), **prices, "v": self.volume, "n": self.trades, "vw": average}

@@ -8,7 +8,7 @@ from sortedcontainers import SortedSet
 
 from spreadbook.protocol.symbols import Option, parse_option
 
-from ..spelling import asset_id
+from ..formats import asset_id
 from .query import Query
 
 KINDS = {"C": "call", "P": "put"}

@@ -16,7 +16,7 @@ def at(day: date, hour: time) -> int:
 
 
 def in_utc(moment: int) -> datetime:
-    """JSON spells it in RFC 3339, and MessagePack as the timestamp that alpaca-py needs."""
+    """JSON writes it in RFC 3339, and MessagePack as the timestamp that alpaca-py needs."""
     return to_datetime(moment).astimezone(UTC)
 
 

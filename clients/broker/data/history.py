@@ -13,7 +13,7 @@ from .days import DAY, MIDNIGHT, at
 from .market import Json, Trade
 from .query import Query
 
-_SLACK = 4 * DAY  # a long weekend
+_LONG_WEEKEND = 4 * DAY
 _LATEST = 2**63 - 1
 
 Rows = Callable[[int, int, bool], Iterable[Bar | Trade]]  # from a start, an end, and if descending
@@ -45,7 +45,7 @@ class History:
         rows = self._rows(sources)
         page: dict[str, list[Json]] = {}
         for place, row in islice(rows, self._limit):
-            page.setdefault(place.symbol, []).append(row.spelled())
+            page.setdefault(place.symbol, []).append(row.as_json())
         return page, next((":".join(map(str, place)) for place, _ in rows), None)
 
     def _rows(self, sources: Mapping[str, Rows]) -> Iterator[tuple[_Place, Bar | Trade]]:
@@ -84,7 +84,7 @@ def _window(query: Query, now: int) -> tuple[int, int]:
         raise query.refuse("end should not be before start")
     start, end = at(day_of(now), MIDNIGHT) if start is None else start, end or _LATEST
     present = time.time_ns()
-    if now + _SLACK < start <= present <= end + _SLACK:
+    if now + _LONG_WEEKEND < start <= present <= end + _LONG_WEEKEND:
         behind = at(day_of(present), MIDNIGHT) - at(day_of(now), MIDNIGHT)
         return start - behind, end - behind
     return start, end

@@ -56,32 +56,32 @@ class Listener:
 
     async def serve(self, keys: Keys, folder: Folder) -> None:
         """Until the client leaves, or is dropped."""
-        await self._say({"T": "success", "msg": "connected"})
+        await self._send_now({"T": "success", "msg": "connected"})
         try:
             caller = await asyncio.wait_for(self._log_in(keys), _AUTH_SECONDS)
             if caller is not None:
-                async with _Presence(folder, caller, self._drop):
-                    await self._converse()
+                async with _DisconnectWatch(folder, caller, self._drop):
+                    await self._answer_messages()
         except TimeoutError:
-            await self._say(_error(404, "auth timeout"))
+            await self._send_now(_error(404, "auth timeout"))
         except ApiError as error:
-            await self._say(_error(402, f"auth failed: {error.message}"))
+            await self._send_now(_error(402, f"auth failed: {error.message}"))
         except ConnectionFailed as error:
-            await self._say(_error(500, str(error)))
+            await self._send_now(_error(500, str(error)))
 
     async def _log_in(self, keys: Keys) -> Caller | None:
         while (data := await self._receive()) is not None:
             try:
                 request = msgspec.convert(_decode(data), _Request)
             except ValueError:
-                await self._say(_error(400, "invalid syntax"))
+                await self._send_now(_error(400, "invalid syntax"))
                 continue
             if request.action == "auth":
                 return await keys.check(request.key, request.secret)
-            await self._say(_error(401, "not authenticated"))
+            await self._send_now(_error(401, "not authenticated"))
         return None
 
-    async def _converse(self) -> None:
+    async def _answer_messages(self) -> None:
         self.send([{"T": "success", "msg": "authenticated"}])
         writing = asyncio.create_task(self._keep_writing())
         try:
@@ -114,7 +114,7 @@ class Listener:
         message = await self._socket.receive()
         return message.data if message.type in (WSMsgType.BINARY, WSMsgType.TEXT) else None
 
-    async def _say(self, message: Json) -> None:
+    async def _send_now(self, message: Json) -> None:
         await self._socket.send_bytes(msgspec.msgpack.encode([message]))
 
     async def _keep_writing(self) -> None:
@@ -125,19 +125,19 @@ class Listener:
                 self._waiting_bytes -= len(frame)
 
 
-class _Presence(Connection):
-    """A feed login that subscribes to nothing. Whatever cuts the user's connections cuts it."""
+class _DisconnectWatch(Connection):
+    """A feed login with no subscription, which detects that the user has been disconnected."""
 
-    def __init__(self, folder: Folder, caller: Caller, on_cut: Callable[[], None]) -> None:
+    def __init__(self, folder: Folder, caller: Caller, on_disconnect: Callable[[], None]) -> None:
         super().__init__(folder.addresses(Port.FEED), *caller, folder.tls())
-        self._on_cut = on_cut
+        self._on_disconnect = on_disconnect
 
     def accepted(self, sequence: int) -> None:
         self.ready()
 
     def interrupted(self) -> None:
         if self._task is not None:  # Before that, it is only trying one address after another.
-            self._on_cut()
+            self._on_disconnect()
 
 
 def _decode(data: bytes | str) -> Json:

@@ -135,7 +135,7 @@ def _sessions(origin: _Origin) -> dict[date, tuple[int, int]]:
 
 @lru_cache(maxsize=512)
 def _made_up_prices(origin: _Origin, day: date) -> list[int]:
-    """At the open and after each minute: a random walk that is bent to end at the day's close."""
+    """At the open and after each minute: a random walk, with a drift so that it ends at the close."""
     if day not in _sessions(origin):
         return []
     (opening, close), minutes = _sessions(origin)[day], _made_up_minutes(origin, day)

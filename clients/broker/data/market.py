@@ -35,7 +35,7 @@ class Quote(NamedTuple):
     ask_size: int
     ask: int
 
-    def spelled(self) -> Json:
+    def as_json(self) -> Json:
         bid = {"bx": EXCHANGE, "bp": self.bid / DOLLAR, "bs": self.bid_size}
         ask = {"ax": EXCHANGE, "ap": self.ask / DOLLAR, "as": self.ask_size}
         return {"t": in_utc(self.time), **bid, **ask}
@@ -46,11 +46,11 @@ class Trade(NamedTuple):
     price: int
     size: int
 
-    def spelled(self) -> Json:
+    def as_json(self) -> Json:
         return {"t": in_utc(self.time), "x": EXCHANGE, "p": self.price / DOLLAR, "s": self.size}
 
 
-News = list[tuple[str, Quote | Trade]]  # each with its symbol
+Ticks = list[tuple[str, Quote | Trade]]  # each with its symbol
 
 
 class Market:
@@ -60,10 +60,10 @@ class Market:
         self.quotes: dict[str, Quote] = {}  # by the symbol of a series or a stock
         self.trades: dict[str, deque[Trade]] = {}  # by series, oldest first
         self.last_trades: dict[str, Trade] = {}
-        self.on_news: Callable[[News], None] = lambda _: None
+        self.on_ticks: Callable[[Ticks], None] = lambda _: None
         self._books = venue.books
         self._traded_symbols: deque[str] = deque()  # one for each kept trade, oldest first
-        self._news: News = []
+        self._ticks: Ticks = []
         venue.on_trade.append(self._traded)
         venue.on_events.append(self._applied)
 
@@ -95,7 +95,7 @@ class Market:
             symbol = self._books.series[event.series].symbol
             self.last_trades[symbol] = trade = Trade(event.time, event.price, event.quantity)
             self.trades.setdefault(symbol, deque()).append(trade)
-            self._news.append((symbol, trade))
+            self._ticks.append((symbol, trade))
             self._traded_symbols.append(symbol)
             if len(self._traded_symbols) > _KEPT_TRADES:
                 self.trades[self._traded_symbols.popleft()].popleft()
@@ -112,15 +112,15 @@ class Market:
                 self._quote_stock(event, mark.time)
         for book in filter(None, map(self._books.series.get, sorted(changed))):
             self._quote(book.symbol, Quote(mark.time, *_best(book, 1), *_best(book, -1)))
-        news, self._news = self._news, []
-        self.on_news(news)
+        ticks, self._ticks = self._ticks, []
+        self.on_ticks(ticks)
 
     def _quote_stock(self, away: feed.AwayChanged, time: int) -> None:
         """Away prices have no size. A sandbox's stock trades in any, and prints at each move."""
         bid, ask = away.bid or 0, away.offer or 0
         size = 0 if self.venue.sandbox is None else ROUND_LOT
         if self._quote(away.symbol, Quote(time, size, bid, size, ask)) and size and bid and ask:
-            self._news.append((away.symbol, Trade(time, (bid + ask) // 2, size)))
+            self._ticks.append((away.symbol, Trade(time, (bid + ask) // 2, size)))
 
     def _quote(self, symbol: str, quote: Quote) -> bool:
         """Says whether it differs from the last."""
@@ -128,7 +128,7 @@ class Market:
         if last is not None and last[1:] == quote[1:]:
             return False
         self.quotes[symbol] = quote
-        self._news.append((symbol, quote))
+        self._ticks.append((symbol, quote))
         return True
 
 

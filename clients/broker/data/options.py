@@ -10,7 +10,7 @@ from spreadbook.protocol.symbols import parse_option
 
 from ...pricing.stock_path import day_of
 from ..errors import bad_request
-from ..spelling import reply
+from ..formats import reply
 from .bars import Bar, BarSource
 from .contracts import Contract, page_of
 from .history import History
@@ -38,7 +38,7 @@ class OptionRoutes:
     async def _latest_quotes(self, request: web.Request) -> web.Response:
         listed = filter(self._market.is_listed, await self._named(Query(request)))
         return reply(
-            {"quotes": {c.symbol: self._market.quotes[c.symbol].spelled() for c in listed}}
+            {"quotes": {c.symbol: self._market.quotes[c.symbol].as_json() for c in listed}}
         )
 
     async def _latest_trades(self, request: web.Request) -> web.Response:
@@ -46,7 +46,7 @@ class OptionRoutes:
             self._market.last_trades,
             [c.symbol for c in await self._named(Query(request))],
         )
-        return reply({"trades": {each: last[each].spelled() for each in symbols if each in last}})
+        return reply({"trades": {each: last[each].as_json() for each in symbols if each in last}})
 
     async def _snapshots(self, request: web.Request) -> web.Response:
         query = Query(request)
@@ -96,9 +96,9 @@ class OptionRoutes:
         page, token = page_of(contracts, query, most=1_000)
         snapshots: dict[str, Json] = {}
         for _, symbol, _ in page:
-            snapshots[symbol] = {"latestQuote": market.quotes[symbol].spelled()}
+            snapshots[symbol] = {"latestQuote": market.quotes[symbol].as_json()}
             if trade := market.last_trades.get(symbol):
-                snapshots[symbol]["latestTrade"] = trade.spelled()
+                snapshots[symbol]["latestTrade"] = trade.as_json()
         for symbol, (terms, volatility, _) in (await market.models(page)).items():
             snapshots[symbol]["impliedVolatility"] = volatility
             snapshots[symbol]["greeks"] = terms.greeks(volatility)._asdict()

@@ -12,7 +12,7 @@ from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
 from ...control.arguments import to_datetime
 from ...pricing.stock_path import day_of
 from ..errors import not_found, unprocessable
-from ..spelling import asset_id, reply
+from ..formats import asset_id, reply
 from .contracts import KINDS, Contract, page_of
 from .days import CLOSE, OPEN, days_between, is_session, next_time, session_after
 from .market import Json, Market
@@ -102,21 +102,23 @@ class ReferenceRoutes:
         if not any(query.text(f"expiration_date{end}") for end in ("", "_gte", "_lte")):
             contracts = _expiring_soon(contracts, day_of(await self._venue.now()))
         page, token = page_of(contracts, query, most=10_000)
-        return reply({"option_contracts": await self._spelled(page), "next_page_token": token})
+        return reply(
+            {"option_contracts": await self._contracts_json(page), "next_page_token": token}
+        )
 
     async def _contract(self, request: web.Request) -> web.Response:
         await self._venue.settle()
         wanted = request.match_info["name"]
         if (contract := self._market.contracts.find(wanted)) is None:
             raise not_found(f"option contract {quoted(wanted)} not found")
-        return reply((await self._spelled([contract]))[0])
+        return reply((await self._contracts_json([contract]))[0])
 
-    async def _spelled(self, contracts: list[Contract]) -> list[Json]:
+    async def _contracts_json(self, contracts: list[Contract]) -> list[Json]:
         models = await self._market.models(contracts)
         stocks = {
             name: await self._market.stock(name) for name in {c.underlying for c in contracts}
         }
-        spelled = []
+        rows = []
         for contract in contracts:
             option, stock = contract.option, stocks[contract.underlying]
             interest = close = day = None
@@ -125,8 +127,8 @@ class ReferenceRoutes:
                 close = format_price(stock.close_price(option, model))
             past = {"open_interest": interest, "open_interest_date": day}
             past |= {"close_price": close, "close_price_date": day}
-            spelled.append({**self._identity(contract), **_terms(contract), **past})
-        return spelled
+            rows.append({**self._identity(contract), **_terms(contract), **past})
+        return rows
 
     def _identity(self, contract: Contract) -> Json:
         option, is_listed = contract.option, self._market.is_listed(contract)

@@ -9,7 +9,7 @@ from aiohttp import web
 from spreadbook.protocol.reasons import quoted
 
 from ..errors import not_found, unprocessable
-from ..spelling import reply
+from ..formats import reply
 from .bars import Timeframe
 from .history import History
 from .made_up import Stock
@@ -78,11 +78,11 @@ class StockRoutes:
             quote = market.quotes.get(name) if name in market.venue.books.stocks else None
             if stock := await market.stock(name):
                 trade = Trade(stock.now, stock.spot, ROUND_LOT)
-                snapshots[name] = {"latestTrade": trade.spelled()}
+                snapshots[name] = {"latestTrade": trade.as_json()}
                 snapshots[name] |= _last_bars(stock) if with_bars else {}
                 quote = quote and quote._replace(time=stock.now)
             if quote is not None:
-                snapshots.setdefault(name, {})["latestQuote"] = quote.spelled()
+                snapshots.setdefault(name, {})["latestQuote"] = quote.as_json()
         return snapshots
 
 
@@ -96,4 +96,4 @@ def _last_bars(stock: Stock) -> Json:
     minute = next(source.bars(Timeframe(1, "Min"), 0, stock.now, descending=True))
     today, before = islice(source.bars(Timeframe(1, "Day"), 0, stock.now, descending=True), 2)
     bars = {"minuteBar": minute, "dailyBar": today, "prevDailyBar": before}
-    return {key: bar.spelled() for key, bar in bars.items()}
+    return {key: bar.as_json() for key, bar in bars.items()}

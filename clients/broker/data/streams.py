@@ -15,7 +15,7 @@ from ..keys import Keys
 from .bars import Timeframe
 from .days import DAY
 from .listener import Listener
-from .market import Market, News, Quote
+from .market import Market, Quote, Ticks
 
 _REQUEST_BYTES = 1 << 20  # enough to name every series of a large chain
 _HEARTBEAT_SECONDS = 60
@@ -28,7 +28,7 @@ class StreamRoutes:
         self._keys = keys
         self._of_options: set[Listener] = set()
         self._of_stocks: set[Listener] = set()
-        market.on_news = self._publish
+        market.on_ticks = self._publish
 
     def routes(self) -> list[web.RouteDef]:
         options, stocks = partial(self._serve, False), partial(self._serve, True)
@@ -59,13 +59,13 @@ class StreamRoutes:
                 bars.cancel()
         return socket
 
-    def _publish(self, news: News) -> None:
+    def _publish(self, ticks: Ticks) -> None:
         for listeners, of_stocks in (self._of_options, False), (self._of_stocks, True):
             for listener in listeners:
                 listener.send(
                     [
-                        {"T": "q" if type(item) is Quote else "t", "S": symbol, **item.spelled()}
-                        for symbol, item in news
+                        {"T": "q" if type(item) is Quote else "t", "S": symbol, **item.as_json()}
+                        for symbol, item in ticks
                         if listener.wants("quotes" if type(item) is Quote else "trades", symbol)
                         and is_stock(symbol) == of_stocks
                     ]
@@ -87,4 +87,4 @@ class StreamRoutes:
         for name in list(self._market.venue.books.classes):
             if listener.wants("bars", name) and (stock := await self._market.stock(name)):
                 bars = stock.bar_source().bars(Timeframe(1, "Min"), start, end, descending=False)
-                listener.send([{"T": "b", "S": name, **bar.spelled()} for bar in bars])
+                listener.send([{"T": "b", "S": name, **bar.as_json()} for bar in bars])

@@ -1,5 +1,5 @@
 """Accounts: their orders, positions and buying power, and the stream that tells of them.
 
-The exchange's reports are the truth, and `ledger/` folds them into orders and positions.
-`routes.py` reads a request, and `actions.py` carries it out over the session in `line.py`.
+`ledger/` builds orders and positions from the exchange's reports.
+`routes.py` reads a request, and `actions.py` carries it out over the session in `session.py`.
 """

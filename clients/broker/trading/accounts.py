@@ -20,7 +20,7 @@ from .ledger.store import Opened, Store
 
 OPENING_CASH: Final = Decimal(100_000)
 # A close is among these too, since it clears the stock's prices.
-_STOCK_NEWS: Final = feed.AwayChanged, feed.TradingStatus, feed.Reset
+_STOCK_EVENTS: Final = feed.AwayChanged, feed.TradingStatus, feed.Reset
 
 
 class Accounts:
@@ -42,11 +42,11 @@ class Accounts:
         return account
 
     async def watch_stocks(self) -> None:
-        """So that a stream hears of a stock order's fill though its bot asks nothing."""
+        """Fill stock orders as the market moves, even if their bot sends no request."""
         changed = asyncio.Event()
 
         def note(events: list[feed.FeedEvent]) -> None:
-            if any(isinstance(event, _STOCK_NEWS) for event in events):
+            if any(isinstance(event, _STOCK_EVENTS) for event in events):
                 changed.set()
 
         self._venue.on_events.append(note)
@@ -59,7 +59,7 @@ class Accounts:
     async def close(self) -> None:
         for account in self._accounts.values():
             account.updates.drop_all()
-            await account.line.close()
+            await account.session.close()
         if self._link is not None:
             self._link.close()
 
@@ -74,7 +74,7 @@ class Accounts:
 
 
 async def _work_stocks(account: Account) -> None:
-    if stocks.waiting(account) and not account.line.has_ended:
+    if stocks.waiting(account) and not account.session.has_ended:
         await account.catch_up()
         await stocks.work(account)
 

@@ -1,4 +1,4 @@
-"""What an account does. Call each within `Account.acting`. The exchange's no is a `Refusal`."""
+"""What an account does. Call each within `Account.acting`. A reject raises `Refusal`."""
 
 import asyncio
 from contextlib import suppress
@@ -39,7 +39,7 @@ async def place(account: Account, wanted: Wanted) -> Order:
     if ticket.is_stock:
         await stocks.enter(account, ticket)
     else:
-        ticket = replace(ticket, order_id=account.line.new_order_id())
+        ticket = replace(ticket, order_id=account.session.new_order_id())
         terms = ticket.instrument, ticket.side, ticket.quantity, ticket.price, ticket.tif
         await _send(account, NewOrder(0, ticket.order_id, *terms, account.capacity), ticket)
     return account.blotter.by_id[ticket.id].order
@@ -127,17 +127,17 @@ async def _send(account: Account, command: Numbered, ticket: Ticket | None = Non
         if ticket is not None:
             account.record(replace(ticket, number=command.number))
 
-    answer = await account.line.command(command, record)
+    answer = await account.session.command(command, record)
     if isinstance(answer, Rejected):
         raise Refusal(answer.reason, answer.text)
-    # The command has taken effect, so a failure to hear what followed must not hide that.
+    # The command has taken effect, so a failure to read later reports must not hide that.
     with suppress(ApiError, ConnectionFailed):
         await account.catch_up()
         if isinstance(answer, Accepted | Replaced):
-            await _see_auction_out(account, answer.ref)
+            await _wait_for_auction(account, answer.ref)
 
 
-async def _see_auction_out(account: Account, ref: int) -> None:
+async def _wait_for_auction(account: Account, ref: int) -> None:
     """Where the clock runs, a bot would otherwise look for its position before it has one."""
     auctions = account.venue.books.auctions
     if ref in auctions:

@@ -17,7 +17,7 @@ from spreadbook.protocol.terms import Legs, Side, TimeInForce
 from ...connection.books import Books
 from ...control.arguments import read_price
 from ..errors import ApiError, bad_request, unprocessable
-from ..spelling import asset_id
+from ..formats import asset_id
 from .ledger.store import Ticket
 
 Number = int | float | str

@@ -8,8 +8,8 @@ from aiohttp import web
 from spreadbook.protocol.reasons import Refusal, quoted
 
 from ..errors import ApiError, not_found, unprocessable
+from ..formats import asset_id, reply
 from ..keys import CALLER, Keys
-from ..spelling import asset_id, reply
 from . import actions
 from .account import Account
 from .accounts import Accounts

@@ -8,7 +8,7 @@ from spreadbook.protocol.prices import format_price
 
 from ...control.arguments import read_price
 from ...control.wire import SandboxError
-from ..spelling import stable_id, timestamp
+from ..formats import stable_id, timestamp
 from .account import Account
 from .ledger.buying_power import BuyingPower
 from .ledger.prices import class_of, middle

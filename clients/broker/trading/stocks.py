@@ -42,7 +42,7 @@ async def enter(account: Account, ticket: Ticket) -> None:
     await simulated(account.venue, name, "stock orders")
     if name in account.venue.books.halted:
         raise unprocessable(f"{name} is halted (halted)")
-    arrived_at = await _meet_trouble(account)
+    arrived_at = await _apply_delay_and_reject(account)
     async with account.stock_lock:
         await account.refresh()
         if ticket.replaces is not None and ticket.replaces not in account.blotter.open:
@@ -54,7 +54,7 @@ async def enter(account: Account, ticket: Ticket) -> None:
 
 async def cancel(account: Account, order_ids: list[str]) -> None:
     """Those of them that are still open."""
-    await _meet_trouble(account)
+    await _apply_delay_and_reject(account)
     async with account.stock_lock:
         await account.refresh()
         for order_id in order_ids:
@@ -71,7 +71,7 @@ async def work(account: Account) -> None:
                 continue
             # An earlier try may have traded and lost its reply, which only the reports can show.
             await account.catch_up()
-            if not account.line.has_ended and order.ticket.id in account.blotter.open:
+            if not account.session.has_ended and order.ticket.id in account.blotter.open:
                 await _work(account, order)
 
 
@@ -118,9 +118,9 @@ def _end(account: Account, order_id: str, status: Literal["canceled", "expired"]
         account.record(Ended(account.caller.user, order_id, at, status))
 
 
-async def _meet_trouble(account: Account) -> int:
+async def _apply_delay_and_reject(account: Account) -> int:
     """Send the exchange a cancel of no order, so that `delay` and `reject_next` apply to stock."""
-    answer = await account.line.command(Cancel(0, 0))
+    answer = await account.session.command(Cancel(0, 0))
     if isinstance(answer, Rejected) and answer.reason != "unknown_order":
         raise Refusal(answer.reason, answer.text)
     return answer.time

@@ -1,4 +1,4 @@
-"""The `trade_updates` stream. The client speaks first, and is answered in binary frames of JSON."""
+"""The `trade_updates` stream. The client sends first, and replies are binary frames of JSON."""
 
 import asyncio
 from contextlib import suppress
@@ -46,7 +46,7 @@ async def serve_stream(accounts: Accounts, keys: Keys, request: web.Request) -> 
         except (ApiError, ConnectionFailed) as error:
             await socket.send_bytes(_authorization("unauthorized", message=str(error)))
         else:
-            await _converse(account, request, socket)
+            await _answer_messages(account, request, socket)
     await socket.close()
     return socket
 
@@ -59,7 +59,9 @@ async def _sign_in(accounts: Accounts, keys: Keys, received: WSMessage) -> Accou
     return await accounts.of(await keys.check(key, secret))
 
 
-async def _converse(account: Account, request: web.Request, socket: web.WebSocketResponse) -> None:
+async def _answer_messages(
+    account: Account, request: web.Request, socket: web.WebSocketResponse
+) -> None:
     def drop() -> None:
         if request.transport is not None:
             request.transport.abort()

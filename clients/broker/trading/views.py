@@ -6,7 +6,7 @@ from typing import Any
 from spreadbook.protocol.prices import DOLLAR, format_price
 from spreadbook.protocol.strategy import is_stock
 
-from ..spelling import asset_id, timestamp
+from ..formats import asset_id, timestamp
 from .ledger.blotter import Blotter, Execution, Found, Order
 
 View = dict[str, Any]

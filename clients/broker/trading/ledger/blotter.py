@@ -11,7 +11,7 @@ from spreadbook.protocol import reports
 from spreadbook.protocol.trades import leg_prints
 
 from ....api.positions import Positions
-from ...spelling import stable_id
+from ...formats import stable_id
 from .store import Ended, Entry, Ticket
 
 
@@ -58,7 +58,7 @@ Listener = Callable[[str, Order, Execution | None], None]
 
 
 class Blotter:
-    def __init__(self, user: str, entries: Iterable[Entry], tell: Listener) -> None:
+    def __init__(self, user: str, entries: Iterable[Entry], notify: Listener) -> None:
         self.positions = Positions()
         self.orders: list[Order] = []
         self.open: dict[str, Order] = {}  # by id, oldest first
@@ -67,10 +67,10 @@ class Blotter:
         self._user = user
         self._working: dict[int, Order] = {}  # by the exchange's id
         self._sent: dict[tuple[int, int], Ticket] = {}  # by number and the exchange's id
-        self._tell: Listener = lambda *_: None
+        self._notify: Listener = lambda *_: None
         for entry in entries:
             self.note(entry)
-        self._tell = tell
+        self._notify = notify
 
     def held(self, symbol: str) -> int:
         holding = self.positions.holdings.get(symbol)
@@ -152,7 +152,7 @@ class Blotter:
         self.by_id[ticket.id] = self.by_client_id[ticket.client_id] = Found(order)
         for symbol, (leg_id, client_id) in order.leg_names().items():
             self.by_id[leg_id] = self.by_client_id[client_id] = Found(order, symbol)
-        self._tell("new", order, None)
+        self._notify("new", order, None)
 
     def _replaced(self, order: Order, report: reports.Replaced) -> None:
         if ticket := self._sent.pop((report.number, report.order_id), None):
@@ -162,7 +162,7 @@ class Blotter:
                 order.ticket, quantity=report.quantity, price=report.price, is_market=False
             )
             order.updated_at = report.time
-            self._tell("restated", order, None)
+            self._notify("restated", order, None)
 
     def _fill(self, order: Order, quantity: int, price: int, time: int) -> None:
         order.filled += quantity
@@ -170,7 +170,7 @@ class Blotter:
         order.updated_at = time
         execution = Execution(stable_id("fill", order.ticket.id, order.filled), quantity, price)
         if order.open:
-            self._tell("partial_fill", order, execution)
+            self._notify("partial_fill", order, execution)
         else:
             self._end(order, "filled", time, execution)
 
@@ -178,4 +178,4 @@ class Blotter:
         order.ending, order.updated_at = ending, time
         del self.open[order.ticket.id]
         self._working.pop(order.ticket.order_id, None)
-        self._tell("fill" if fill else ending, order, fill)
+        self._notify("fill" if fill else ending, order, fill)

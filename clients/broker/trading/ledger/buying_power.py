@@ -50,7 +50,7 @@ class BuyingPower:
         return symbol in ticket.closes and abs(change) <= available
 
     def _hold(self, ticket: Ticket, units: int) -> Risk:
-        """What an order adds. It may never fill, so it can use cover up but gives none."""
+        """What an order adds. It may never fill, so it uses cover but never provides it."""
         name = class_of(self._books, ticket.legs[0][0])
         changes = Counter({symbol: ratio * units for symbol, ratio in ticket.legs})
         together = self._classes[name].copy()

@@ -18,7 +18,7 @@ def class_of(books: Books, symbol: str) -> str:
 
 def middle(books: Books, symbol: str) -> int | None:
     """A missing bid counts as 0, and with no offer it is the bid."""
-    bid, offer = _reach(books, symbol, -1), _reach(books, symbol, 1)
+    bid, offer = _worst_price(books, symbol, -1), _worst_price(books, symbol, 1)
     return bid if offer is None else ((bid or 0) + offer) // 2
 
 
@@ -27,7 +27,7 @@ def likely_cost(books: Books, ticket: Ticket) -> int:
     if ticket.price is not None:
         return ticket.sign * ticket.price
     symbol, sign = ticket.legs[0]
-    return sign * (_reach(books, symbol, sign * ticket.quantity) or 0)
+    return sign * (_worst_price(books, symbol, sign * ticket.quantity) or 0)
 
 
 def market_limit(books: Books, legs: Legs, units: int) -> int:
@@ -38,7 +38,7 @@ def market_limit(books: Books, legs: Legs, units: int) -> int:
     """
     limit = 0
     for symbol, ratio in legs:
-        price = _reach(books, symbol, ratio * units)
+        price = _worst_price(books, symbol, ratio * units)
         if price is None and ratio > 0:
             raise forbidden(f"no available quote for {symbol}; send the order with a limit")
         limit += ratio * (price or 0)
@@ -47,7 +47,7 @@ def market_limit(books: Books, legs: Legs, units: int) -> int:
     return limit - limit % books.classes[books.underlying_of(legs)].net_tick
 
 
-def _reach(books: Books, symbol: str, quantity: int) -> int | None:
+def _worst_price(books: Books, symbol: str, quantity: int) -> int | None:
     """The worst price that buying so many would meet, or with a minus sign selling them."""
     if is_stock(symbol):
         return books.stocks.get(symbol, (None, None))[quantity > 0]

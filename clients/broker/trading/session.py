@@ -1,4 +1,4 @@
-"""An account's session at the exchange, with waits that end if the exchange stays away."""
+"""An account's session at the exchange, with timeouts for when the exchange is down."""
 
 import asyncio
 from collections.abc import Callable
@@ -13,24 +13,29 @@ from ...connection.session import Session
 from ..errors import unavailable
 from ..keys import Caller
 
-_PATIENCE_SECONDS: Final = 5  # long enough for a restart, and alpaca-py has no timeout of its own
+_TIMEOUT_SECONDS: Final = 5  # long enough for a restart, and alpaca-py has no timeout of its own
 
 
-class Line(Session):
+class AccountSession(Session):
     def __init__(
         self,
         folder: Folder,
         caller: Caller,
         on_report: Callable[[Report], None],
-        on_cut: Callable[[], None],
+        on_disconnect: Callable[[], None],
     ) -> None:
         super().__init__(folder.addresses(), *caller, on_report, tls=folder.tls(), replay=True)
-        self._on_cut = on_cut
+        self._on_disconnect = on_disconnect
         self._latest: asyncio.Future[Answer] | None = None
 
     @property
     def has_ended(self) -> bool:
         return self._closed
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it has logged in and not ended. It may be reconnecting."""
+        return bool(self.session) and not self.has_ended
 
     def accepted(self, sequence: int) -> None:
         if sequence > self.next_report:
@@ -46,12 +51,12 @@ class Line(Session):
 
     def interrupted(self) -> None:
         super().interrupted()
-        asyncio.get_running_loop().call_soon(self._tell_if_cut)
+        asyncio.get_running_loop().call_soon(self._report_disconnect)
 
-    async def reach(self, last_report: int = 0) -> None:
-        """Wait until it is logged in and has heard that report, or else has ended."""
+    async def wait_ready(self, last_report: int = 0) -> None:
+        """Wait until it is logged in and has received that report, or else has ended."""
         try:
-            async with asyncio.timeout(_PATIENCE_SECONDS):
+            async with asyncio.timeout(_TIMEOUT_SECONDS):
                 while not self.connected and not self.has_ended:
                     self._heard.clear()
                     await self._heard.wait()
@@ -61,7 +66,7 @@ class Line(Session):
 
     async def command(self, command: Numbered, record: Callable[[], None] = lambda: None) -> Answer:
         """`record` runs once the command has its number. If that fails, the command never goes."""
-        # The session would hold it until the line is back, when its price may be long stale.
+        # The session would hold it until it has reconnected, when its price may be long stale.
         if not self.connected:
             raise unavailable("the exchange is not connected just now, so nothing was sent")
         answer = self.ask(command)
@@ -79,14 +84,14 @@ class Line(Session):
     async def until_answered(self) -> None:
         """Wait for the last command's answer, which a sandbox may delay for as long as it likes."""
         while self._latest is not None and not self._latest.done():
-            done, _ = await asyncio.wait([self._latest], timeout=_PATIENCE_SECONDS)
+            done, _ = await asyncio.wait([self._latest], timeout=_TIMEOUT_SECONDS)
             if not done and not self.connected:
                 raise unavailable(
                     "the exchange went away before it answered; look the order up later, or send "
                     "it again with the same client_order_id"
                 )
 
-    def _tell_if_cut(self) -> None:
+    def _report_disconnect(self) -> None:
         """A session that another login displaces is interrupted too, and has ended by now."""
         if not self.has_ended:
-            self._on_cut()
+            self._on_disconnect()

@@ -1,4 +1,4 @@
-"""How the API spells replies, times and ids."""
+"""The API's formats for replies, times and ids."""
 
 from datetime import UTC, datetime
 from uuid import NAMESPACE_URL, uuid5
