@@ -9,7 +9,9 @@ import hmac
 from base64 import b64decode
 from collections import defaultdict
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from aiohttp import web
 
@@ -20,6 +22,7 @@ from spreadbook.protocol.login import name_meant
 from ..connection.errors import ConnectionFailed
 from ..connection.folder import Folder
 from .errors import unauthorized
+from .guesses import Guesses
 
 _ADVICE = (
     "request is not authorized: the key is a participant's name, and the secret is its password "
@@ -42,25 +45,41 @@ class Keys:
         self._read_from: tuple[int, int] | None = None
         self._passwords: dict[str, str] = {}  # by the hash that each has matched
         self._checking: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._guesses = Guesses()
+        # The hash and the secret that last passed, by the task that serves each connection.
+        self._passed: WeakKeyDictionary[asyncio.Task[None], str] = WeakKeyDictionary()
 
-    async def check(self, key: object, secret: object) -> Caller:
+    async def check(self, request: web.Request, key: object, secret: object) -> Caller:
         """Who that is. As in the exchange's own login, case is ignored."""
         if not isinstance(key, str) or not isinstance(secret, str) or not (key + secret).isascii():
             raise unauthorized(_ADVICE)
         self._follow_config()
         user, secret = name_meant(key.strip(), self._hashes), secret.strip()
-        if (stored := self._hashes.get(user)) is not None:
-            async with self._checking[user]:  # so that guesses at one name take one thread
-                for password in dict.fromkeys([secret, secret.lower()]):
-                    if await self._matches(password, stored):
-                        return Caller(user, password)
-        raise unauthorized(_ADVICE)
+        if (stored := self._hashes.get(user)) is None:
+            raise unauthorized(_ADVICE)
+        # A connection that has passed with this secret is not held up by anyone's guesses.
+        if not hmac.compare_digest(self._passed.get(request.task, ""), f"{stored} {secret}"):
+            attempts = self._guesses.of(request.remote, user)
+            if not await attempts.check(
+                hash((stored, secret)), partial(self._is_right, secret, stored)
+            ):
+                raise unauthorized(_ADVICE)
+            self._passed[request.task] = f"{stored} {secret}"
+        return Caller(user, self._passwords[stored])
 
     async def check_request(self, request: web.Request) -> Caller:
         headers = request.headers
         if "APCA-API-KEY-ID" not in headers and "Authorization" in headers:
-            return await self.check(*_basic(headers["Authorization"]))
-        return await self.check(headers.get("APCA-API-KEY-ID"), headers.get("APCA-API-SECRET-KEY"))
+            return await self.check(request, *_basic(headers["Authorization"]))
+        key, secret = headers.get("APCA-API-KEY-ID"), headers.get("APCA-API-SECRET-KEY")
+        return await self.check(request, key, secret)
+
+    async def _is_right(self, secret: str, stored: str) -> bool:
+        async with self._checking[stored]:  # so that guesses at one name take one thread
+            for password in dict.fromkeys([secret, secret.lower()]):
+                if await self._matches(password, stored):
+                    return True
+        return False
 
     async def _matches(self, password: str, stored: str) -> bool:
         """Once the password is known, neither it nor a guess costs a hash."""

@@ -15,6 +15,7 @@ from ..connection.folder import Folder
 from ..connection.serving import MESSAGE_BYTES, MOST_CONNECTIONS, http_address, serve_http
 from ..control.controls import Controls
 from ..control.link import is_sandbox
+from .data.market import Market
 from .data.routes import add_data_routes
 from .guard import Guard, http_refusal
 from .keys import Keys
@@ -52,10 +53,11 @@ async def open_broker(
         venue, keys = Venue(folder, sandbox), Keys(folder)
         guard = Guard(keys, [host, *names])
         application = web.Application(middlewares=[guard.admit], client_max_size=MESSAGE_BYTES)
-        add_data_routes(application, venue, keys)
+        market = Market(venue)
+        add_data_routes(application, market, keys)
         await stack.enter_async_context(venue.feed)
         accounts = await stack.enter_async_context(open_accounts(venue, cash))
-        application.add_routes(trading_routes(accounts, keys))
+        application.add_routes(trading_routes(accounts, market, keys))
         await stack.enter_async_context(
             serve_http(
                 application,

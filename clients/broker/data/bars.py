@@ -9,7 +9,7 @@ from typing import NamedTuple
 from spreadbook.protocol.prices import DOLLAR
 
 from ...pricing.stock_path import MINUTE, day_of
-from .days import MIDNIGHT, at, days_between, in_utc
+from ..days import MIDNIGHT, at, days_between, in_utc
 
 _UNITS = {"T": "Min", "H": "Hour", "D": "Day", "W": "Week", "M": "Month"}
 _AMOUNTS = {"Min": range(1, 60), "Hour": range(1, 24), "Month": (1, 2, 3, 4, 6, 12)}

@@ -9,7 +9,7 @@ from sortedcontainers import SortedSet
 from spreadbook.protocol.symbols import Option, parse_option
 
 from ..formats import asset_id
-from .query import Query
+from ..query import Query
 
 KINDS = {"C": "call", "P": "put"}
 

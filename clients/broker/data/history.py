@@ -8,10 +8,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...pricing.stock_path import day_of
+from ..days import DAY, MIDNIGHT, at
+from ..query import Query
 from .bars import Bar, BarSource, Timeframe
-from .days import DAY, MIDNIGHT, at
 from .market import Json, Trade
-from .query import Query
 
 _LONG_WEEKEND = 4 * DAY
 _LATEST = 2**63 - 1
@@ -83,8 +83,17 @@ def _window(query: Query, now: int) -> tuple[int, int]:
     if start is not None and end is not None and end < start:
         raise query.refuse("end should not be before start")
     start, end = at(day_of(now), MIDNIGHT) if start is None else start, end or _LATEST
-    present = time.time_ns()
-    if now + _LONG_WEEKEND < start <= present <= end + _LONG_WEEKEND:
-        behind = at(day_of(present), MIDNIGHT) - at(day_of(now), MIDNIGHT)
-        return start - behind, end - behind
-    return start, end
+    behind = _time_behind(start, end, now, time.time_ns())
+    return start - behind, end - behind
+
+
+def _time_behind(start: int, end: int, now: int, present: int) -> int:
+    """How far to move a window back, which is 0 unless it was counted from the computer's time."""
+    if not now < start <= present <= end + _LONG_WEEKEND:
+        return 0
+    whole_days = at(day_of(present), MIDNIGHT) - at(day_of(now), MIDNIGHT)
+    # A bot that polls for the bars after its last one starts just after the sandbox's time.
+    is_recent = present - start < min(DAY, start - now)
+    if is_recent and not start <= now + whole_days <= end:
+        return present - now
+    return whole_days if is_recent or start > now + _LONG_WEEKEND else 0

@@ -1,7 +1,7 @@
 """One client of a data stream: its login, its subscriptions, and what waits to be sent to it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 import msgspec
@@ -13,7 +13,7 @@ from ...connection.errors import ConnectionFailed
 from ...connection.folder import Folder
 from ...connection.soup import Connection
 from ..errors import ApiError
-from ..keys import Caller, Keys
+from ..keys import Caller
 from .market import Json
 
 _AUTH_SECONDS = 10
@@ -21,6 +21,8 @@ _MESSAGES_A_FRAME = 1_000  # alpaca-py hangs up on a frame of over a megabyte
 _MOST_WAITING_BYTES = 8 << 20  # several moves of a large chain
 _MOST_SYMBOLS = 50_000
 _LONGEST_SYMBOL = 32
+
+_CheckKeys = Callable[[str, str], Awaitable[Caller]]
 
 
 class _Request(msgspec.Struct):
@@ -54,11 +56,11 @@ class Listener:
                 return
             self._frames.put_nowait(frame)
 
-    async def serve(self, keys: Keys, folder: Folder) -> None:
+    async def serve(self, check_keys: _CheckKeys, folder: Folder) -> None:
         """Until the client leaves, or is dropped."""
         await self._send_now({"T": "success", "msg": "connected"})
         try:
-            caller = await asyncio.wait_for(self._log_in(keys), _AUTH_SECONDS)
+            caller = await asyncio.wait_for(self._log_in(check_keys), _AUTH_SECONDS)
             if caller is not None:
                 async with _DisconnectWatch(folder, caller, self._drop):
                     await self._answer_messages()
@@ -69,7 +71,7 @@ class Listener:
         except ConnectionFailed as error:
             await self._send_now(_error(500, str(error)))
 
-    async def _log_in(self, keys: Keys) -> Caller | None:
+    async def _log_in(self, check_keys: _CheckKeys) -> Caller | None:
         while (data := await self._receive()) is not None:
             try:
                 request = msgspec.convert(_decode(data), _Request)
@@ -77,7 +79,7 @@ class Listener:
                 await self._send_now(_error(400, "invalid syntax"))
                 continue
             if request.action == "auth":
-                return await keys.check(request.key, request.secret)
+                return await check_keys(request.key, request.secret)
             await self._send_now(_error(401, "not authenticated"))
         return None
 
@@ -107,7 +109,7 @@ class Listener:
             return _error(405, "symbol limit exceeded")
         self.subscribed = after
         if any(named[name] for name in named.keys() - after.keys()):
-            self.send([_error(410, f"this stream serves only {' and '.join(after)}")])
+            self.send([_error(410, f"this stream serves only {', '.join(after)}")])
         return {"T": "subscription", **{name: sorted(each) for name, each in after.items()}}
 
     async def _receive(self) -> bytes | str | None:

@@ -17,8 +17,8 @@ from spreadbook.protocol.symbols import Option
 from ...pricing.greeks import years_left
 from ...pricing.stock_path import MINUTE, Move, StockPath, day_of
 from ...pricing.surface import Model
+from ..days import CLOSE, MIDNIGHT, OPEN, at, is_session, last_closed, session_after
 from .bars import Bar, BarSource
-from .days import CLOSE, MIDNIGHT, OPEN, at, is_session, last_closed, session_after
 
 _CENT = DOLLAR // 100
 _SESSION_MINUTES = 390
@@ -73,13 +73,14 @@ class Stock:
         chance = Random(f"{self._origin.seed} {option.symbol}").random()
         return _LEAST_OPEN_INTEREST + round((0.5 + chance) * (400 + 8_000 * exp(-(distance**2))))
 
-    def close_price(self, option: Option, model: Model) -> int:
-        """The option's value at the last close."""
+    def last_close(self) -> int:
         if self._closed_at <= self._origin.time:
-            spot = _sessions(self._origin)[self.last_closed][1]
-        else:
-            spot = self._price_before(self._closed_at)
-        return _value(option, model, spot, self._closed_at)
+            return _sessions(self._origin)[self.last_closed][1]
+        return self._price_before(self._closed_at)
+
+    def close_price(self, option: Option, model: Model) -> int:
+        """The option's value at the last close, at the present volatility."""
+        return _value(option, model, self.last_close(), self._closed_at)
 
     def option_bar_source(self, option: Option, model: Model) -> BarSource:
         """Up to the start, it traded every half hour at its value."""
@@ -135,7 +136,7 @@ def _sessions(origin: _Origin) -> dict[date, tuple[int, int]]:
 
 @lru_cache(maxsize=512)
 def _made_up_prices(origin: _Origin, day: date) -> list[int]:
-    """At the open and after each minute: a random walk, with a drift so that it ends at the close."""
+    """At the open and after each minute: a random walk that drifts to the day's close."""
     if day not in _sessions(origin):
         return []
     (opening, close), minutes = _sessions(origin)[day], _made_up_minutes(origin, day)

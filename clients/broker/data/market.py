@@ -14,9 +14,11 @@ from ...connection.books import SeriesBook
 from ...control.simulated import ask_models, ask_past
 from ...control.wire import SandboxError
 from ...pricing.surface import Model
+from ..days import in_utc
+from ..query import Query
 from ..venue import Venue
 from .contracts import Contract, Contracts
-from .days import in_utc
+from .hints import Hints
 from .made_up import Stock
 
 EXCHANGE = "S"
@@ -54,9 +56,12 @@ Ticks = list[tuple[str, Quote | Trade]]  # each with its symbol
 
 
 class Market:
+    """Make it before the venue's feed connects, so that no listing is missed."""
+
     def __init__(self, venue: Venue) -> None:
         self.venue = venue
         self.contracts = Contracts()
+        self.hints = Hints(venue)
         self.quotes: dict[str, Quote] = {}  # by the symbol of a series or a stock
         self.trades: dict[str, deque[Trade]] = {}  # by series, oldest first
         self.last_trades: dict[str, Trade] = {}
@@ -69,6 +74,14 @@ class Market:
 
     def is_listed(self, contract: Contract) -> bool:
         return contract.symbol in self._books.by_symbol
+
+    async def matching(self, query: Query, is_wanted: Callable[[Contract], bool]) -> list[Contract]:
+        """As `Contracts.matching`, with a hint if the dates may be why there are none."""
+        contracts = self.contracts.matching(query, is_wanted)
+        if not contracts:
+            first = query.day("expiration_date") or query.day("expiration_date_gte")
+            await self.hints.check_first_expiry(first)
+        return contracts
 
     async def stock(self, name: str) -> Stock | None:
         """None unless a sandbox simulates it."""
@@ -89,6 +102,20 @@ class Market:
                 with suppress(SandboxError):  # an operator has listed a class of their own
                     models |= await asyncio.to_thread(ask_models, sandbox, name, symbols)
         return models
+
+    async def close_prices(self, symbols: set[str]) -> dict[str, int]:
+        """Of the series and stocks that a sandbox prices."""
+        contracts = list(filter(None, map(self.contracts.find, symbols)))
+        models, prices = await self.models(contracts), {}
+        for name in {*filter(is_stock, symbols), *(each.underlying for each in contracts)}:
+            if (stock := await self.stock(name)) is None:
+                continue
+            if name in symbols:
+                prices[name] = stock.last_close()
+            for option, symbol, underlying in contracts:
+                if underlying == name and symbol in models:
+                    prices[symbol] = stock.close_price(option, models[symbol])
+        return prices
 
     def _traded(self, event: feed.Traded | feed.ComplexTraded) -> None:
         if isinstance(event, feed.Traded):

@@ -11,11 +11,11 @@ from spreadbook.protocol.symbols import parse_option
 from ...pricing.stock_path import day_of
 from ..errors import bad_request
 from ..formats import reply
+from ..query import Query
 from .bars import Bar, BarSource
 from .contracts import Contract, page_of
 from .history import History
 from .market import EXCHANGE, Json, Market, Trade
-from .query import Query
 
 _PREFIX = "/v1beta1/options"
 
@@ -55,7 +55,8 @@ class OptionRoutes:
     async def _chain(self, request: web.Request) -> web.Response:
         query, name = Query(request), request.match_info["underlying"].upper()
         await self._market.venue.settle()
-        contracts = self._market.contracts.matching(query, lambda each: each.underlying == name)
+        self._market.hints.check_underlyings([name])
+        contracts = await self._market.matching(query, lambda each: each.underlying == name)
         return await self._page_of_snapshots(contracts, query)
 
     async def _bars(self, request: web.Request) -> web.Response:

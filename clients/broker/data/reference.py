@@ -11,12 +11,12 @@ from spreadbook.protocol.strategy import SHARES_PER_CONTRACT
 
 from ...control.arguments import to_datetime
 from ...pricing.stock_path import day_of
+from ..days import CLOSE, OPEN, days_between, is_session, next_time, session_after
 from ..errors import not_found, unprocessable
 from ..formats import asset_id, reply
+from ..query import Query
 from .contracts import KINDS, Contract, page_of
-from .days import CLOSE, OPEN, days_between, is_session, next_time, session_after
 from .market import Json, Market
-from .query import Query
 
 _CALENDAR_SPAN = timedelta(days=366)  # on a side that the request leaves open
 _ATTRIBUTES = ["has_options", "options_enabled"]  # Alpaca's name for it, and its earlier one
@@ -98,7 +98,8 @@ class ReferenceRoutes:
             return is_american and is_named and market.is_listed(contract) == is_active
 
         await self._venue.settle()
-        contracts = market.contracts.matching(query, is_wanted)
+        market.hints.check_underlyings(names)
+        contracts = await market.matching(query, is_wanted)
         if not any(query.text(f"expiration_date{end}") for end in ("", "_gte", "_lte")):
             contracts = _expiring_soon(contracts, day_of(await self._venue.now()))
         page, token = page_of(contracts, query, most=10_000)

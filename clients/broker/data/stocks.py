@@ -10,11 +10,11 @@ from spreadbook.protocol.reasons import quoted
 
 from ..errors import not_found, unprocessable
 from ..formats import reply
+from ..query import Query
 from .bars import Timeframe
 from .history import History
 from .made_up import Stock
 from .market import ROUND_LOT, Json, Market, Trade
-from .query import Query
 
 _PARTS = {"quote": "latestQuote", "trade": "latestTrade", "bar": "minuteBar"}  # of a snapshot
 
@@ -60,6 +60,7 @@ class StockRoutes:
         venue, names = self._market.venue, _names(request)
         if venue.sandbox is None:
             raise unprocessable("Spreadbook does not serve stock bars outside a sandbox")
+        self._market.hints.check_underlyings(names)
         history = History(Query(request), await venue.now())
         stocks = {name: await self._market.stock(name) for name in names}
         sources = {name: stock.bar_source() for name, stock in stocks.items() if stock}
@@ -73,6 +74,7 @@ class StockRoutes:
         """A snapshot of each stock that is named, and of which anything is known."""
         market, names = self._market, _names(request)
         await market.venue.settle()
+        market.hints.check_underlyings(names)
         snapshots: dict[str, Json] = {}
         for name in names:
             quote = market.quotes.get(name) if name in market.venue.books.stocks else None

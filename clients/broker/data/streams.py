@@ -10,10 +10,10 @@ from spreadbook.protocol.strategy import is_stock
 
 from ...connection.errors import ConnectionFailed
 from ...pricing.stock_path import MINUTE
+from ..days import DAY
 from ..errors import bad_request
 from ..keys import Keys
 from .bars import Timeframe
-from .days import DAY
 from .listener import Listener
 from .market import Market, Quote, Ticks
 
@@ -52,7 +52,7 @@ class StreamRoutes:
         bars = asyncio.create_task(self._send_bars(listener)) if has_bars else None
         try:
             with suppress(ConnectionError):
-                await listener.serve(self._keys, self._market.venue.folder)
+                await listener.serve(partial(self._keys.check, request), self._market.venue.folder)
         finally:
             listeners.remove(listener)
             if bars is not None:

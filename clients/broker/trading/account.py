@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
+from msgspec.structs import replace
+
 from spreadbook.protocol.commands import Ping
 from spreadbook.protocol.terms import Capacity
 
@@ -14,7 +16,7 @@ from ..errors import unavailable
 from ..keys import Caller
 from ..venue import Venue
 from .ledger.blotter import Blotter, Execution, Order
-from .ledger.store import Entry, Opened, Store
+from .ledger.store import Entry, Opened, Store, Ticket
 from .session import AccountSession
 from .updates import Updates
 from .views import show_update
@@ -73,6 +75,8 @@ class Account:
             yield
 
     def record(self, entry: Entry) -> None:
+        if isinstance(entry, Ticket):
+            entry = replace(entry, time=max(entry.time, self.blotter.next_order_time))
         self._store.add(entry)
         self.blotter.note(entry)
 
@@ -94,5 +98,7 @@ class Account:
                 self.updates.send(show_update(blotter, event, order, execution))
 
         blotter = Blotter(self.caller.user, self._store.entries[self.caller.user], notify)
-        session = AccountSession(folder, self.caller, blotter.receive, self.updates.drop_all)
+        session = AccountSession(
+            folder, self.caller, self._store, blotter.receive, self.updates.drop_all
+        )
         return blotter, session

@@ -8,6 +8,7 @@ from typing import Final
 
 from spreadbook.protocol import feed
 from spreadbook.protocol.prices import parse_price
+from spreadbook.protocol.tolerant import read_report
 
 from ...connection.errors import ConnectionFailed
 from ...control.link import ControlLink
@@ -16,6 +17,7 @@ from ..keys import Caller
 from ..venue import Venue
 from . import stocks
 from .account import Account
+from .ledger.blotter import Blotter
 from .ledger.store import Opened, Store
 
 OPENING_CASH: Final = Decimal(100_000)
@@ -41,6 +43,12 @@ class Accounts:
         await stocks.work(account)
         return account
 
+    async def resume_stock_orders(self) -> None:
+        """Log in for accounts that have one resting, and for no others, as a login displaces."""
+        for user in filter(self._had_stock_orders_resting, list(self._store.entries)):
+            with suppress(ApiError, ConnectionFailed):  # its first request tries again
+                await self.of(Caller(user, self._venue.folder.password(user)))
+
     async def watch_stocks(self) -> None:
         """Fill stock orders as the market moves, even if their bot sends no request."""
         changed = asyncio.Event()
@@ -62,6 +70,13 @@ class Accounts:
             await account.session.close()
         if self._link is not None:
             self._link.close()
+
+    def _had_stock_orders_resting(self, user: str) -> bool:
+        blotter = Blotter(user, self._store.entries[user], lambda *_: None)
+        for report in map(read_report, self._store.reports[user]):
+            if report is not None:
+                blotter.receive(report)
+        return any(order.ticket.is_stock for order in blotter.open.values())
 
     def _open(self, caller: Caller, now: int) -> None:
         if caller.user in self._accounts:  # another request got here first
@@ -86,6 +101,7 @@ async def open_accounts(venue: Venue, cash: Decimal | None) -> AsyncIterator[Acc
         accounts = Accounts(venue, store, OPENING_CASH if cash is None else cash)
         watching = asyncio.create_task(accounts.watch_stocks())
         try:
+            await accounts.resume_stock_orders()
             yield accounts
         finally:
             watching.cancel()

@@ -7,12 +7,15 @@ from aiohttp import web
 
 from spreadbook.protocol.reasons import Refusal, quoted
 
+from ..data.market import Market
 from ..errors import ApiError, not_found, unprocessable
 from ..formats import asset_id, reply
 from ..keys import CALLER, Keys
+from ..query import Query
 from . import actions
 from .account import Account
 from .accounts import Accounts
+from .last_close import last_close_of
 from .ledger.blotter import Found, Order
 from .listing import select_orders
 from .reading import (
@@ -31,12 +34,12 @@ from .views import View, show, show_order, show_position
 _Handler = Callable[[Account, web.Request], Awaitable[web.Response]]
 
 
-def trading_routes(accounts: Accounts, keys: Keys) -> list[web.RouteDef]:
+def trading_routes(accounts: Accounts, market: Market, keys: Keys) -> list[web.RouteDef]:
     def route(method: str, path: str, handler: _Handler) -> web.RouteDef:
         return web.route(method, f"/v2/{path}", partial(_serve, accounts, handler))
 
     return [
-        route("GET", "account", _get_account),
+        route("GET", "account", partial(_get_account, market)),
         route("GET", "account/configurations", _get_configurations),
         route("GET", "orders", _list_orders),
         route("POST", "orders", _submit_order),
@@ -45,9 +48,9 @@ def trading_routes(accounts: Accounts, keys: Keys) -> list[web.RouteDef]:
         route("GET", "orders/{id}", _get_order),
         route("PATCH", "orders/{id}", _replace_order),
         route("DELETE", "orders/{id}", _cancel_order),
-        route("GET", "positions", _list_positions),
+        route("GET", "positions", partial(_list_positions, market)),
         route("DELETE", "positions", _close_positions),
-        route("GET", "positions/{asset}", _get_position),
+        route("GET", "positions/{asset}", partial(_get_position, market)),
         route("DELETE", "positions/{asset}", _close_position),
         route("POST", "positions/{asset}/exercise", _exercise),
         web.get("/stream", partial(serve_stream, accounts, keys), name="stream-trade-updates"),
@@ -66,8 +69,9 @@ async def _serve(accounts: Accounts, handler: _Handler, request: web.Request) ->
         raise unprocessable(str(refusal)) from None
 
 
-async def _get_account(account: Account, request: web.Request) -> web.Response:
-    return reply(show_account(account, await marks_of(account)))
+async def _get_account(market: Market, account: Account, request: web.Request) -> web.Response:
+    last_close = await last_close_of(account, market)
+    return reply(show_account(account, await marks_of(account), last_close.equity))
 
 
 async def _get_configurations(account: Account, request: web.Request) -> web.Response:
@@ -75,7 +79,8 @@ async def _get_configurations(account: Account, request: web.Request) -> web.Res
 
 
 async def _list_orders(account: Account, request: web.Request) -> web.Response:
-    return reply([show_order(order) for order in select_orders(account.blotter, request.query)])
+    orders = select_orders(account.blotter, Query(request, invalid))
+    return reply([show_order(order) for order in orders])
 
 
 async def _submit_order(account: Account, request: web.Request) -> web.Response:
@@ -112,15 +117,13 @@ async def _cancel_orders(account: Account, request: web.Request) -> web.Response
     return reply([outcome(order) for order in await actions.cancel_all(account)], 207)
 
 
-async def _list_positions(account: Account, request: web.Request) -> web.Response:
-    marks, blotter = await marks_of(account), account.blotter
-    return reply([show_position(blotter, s, marks.get(s)) for s in sorted(blotter.quantities())])
+async def _list_positions(market: Market, account: Account, request: web.Request) -> web.Response:
+    return reply(list((await _positions(market, account)).values()))
 
 
-async def _get_position(account: Account, request: web.Request) -> web.Response:
-    marks = await marks_of(account)
-    symbol = _position_named(account, request)
-    return reply(show_position(account.blotter, symbol, marks.get(symbol)))
+async def _get_position(market: Market, account: Account, request: web.Request) -> web.Response:
+    positions = await _positions(market, account)
+    return reply(positions[_position_named(account, request)])
 
 
 async def _close_position(account: Account, request: web.Request) -> web.Response:
@@ -150,6 +153,14 @@ async def _close_positions(account: Account, request: web.Request) -> web.Respon
 async def _exercise(account: Account, request: web.Request) -> web.Response:
     await actions.exercise(account, _position_named(account, request))
     return web.Response()
+
+
+async def _positions(market: Market, account: Account) -> dict[str, View]:
+    closes, marks = (await last_close_of(account, market)).positions, await marks_of(account)
+    return {
+        symbol: show_position(account.blotter, symbol, marks.get(symbol), closes.get(symbol))
+        for symbol in sorted(account.blotter.quantities())
+    }
 
 
 async def _close(account: Account, symbol: str, quantity: int) -> View:

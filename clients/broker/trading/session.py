@@ -4,14 +4,16 @@ import asyncio
 from collections.abc import Callable
 from typing import Final
 
+from spreadbook.protocol.codec import decode_welcome
 from spreadbook.protocol.commands import Numbered
 from spreadbook.protocol.reports import Answer, Report
+from spreadbook.protocol.tolerant import read_report
 
-from ...connection.errors import ConnectionFailed
 from ...connection.folder import Folder
 from ...connection.session import Session
-from ..errors import unavailable
+from ..errors import forbidden, unavailable
 from ..keys import Caller
+from .ledger.store import Store
 
 _TIMEOUT_SECONDS: Final = 5  # long enough for a restart, and alpaca-py has no timeout of its own
 
@@ -21,10 +23,12 @@ class AccountSession(Session):
         self,
         folder: Folder,
         caller: Caller,
+        store: Store,
         on_report: Callable[[Report], None],
         on_disconnect: Callable[[], None],
     ) -> None:
         super().__init__(folder.addresses(), *caller, on_report, tls=folder.tls(), replay=True)
+        self._store = store
         self._on_disconnect = on_disconnect
         self._latest: asyncio.Future[Answer] | None = None
 
@@ -38,12 +42,26 @@ class AccountSession(Session):
         return bool(self.session) and not self.has_ended
 
     def accepted(self, sequence: int) -> None:
-        if sequence > self.next_report:
-            raise ConnectionFailed(
-                f"the positions of {self.user} are not known, as its earliest reports have been "
-                "pruned from the journal; use a new participant"
+        """If the journal no longer has the earliest reports, the saved ones take their place."""
+        saved = self._store.reports[self.user]
+        if sequence - 1 > max(len(saved), self.next_report - 1):
+            raise forbidden(
+                f"the positions of {self.user} are not known, as reports were pruned from the "
+                "journal before the broker had read them; use a new participant"
             )
+        for report in map(read_report, saved[self.next_report - 1 : sequence - 1]):
+            self.next_report += 1
+            if report is not None:
+                self._on_report(report)
         super().accepted(sequence)
+
+    def unsequenced(self, payload: bytes) -> None:
+        self._store.forget_reports_after(self.user, decode_welcome(payload).last_report)
+        super().unsequenced(payload)
+
+    def sequenced(self, payloads: list[bytes]) -> None:
+        self._store.save_reports(self.user, self.next_report, payloads)
+        super().sequenced(payloads)
 
     def ready(self) -> None:
         super().ready()

@@ -12,7 +12,6 @@ from ..formats import stable_id, timestamp
 from .account import Account
 from .ledger.buying_power import BuyingPower
 from .ledger.prices import class_of, middle
-from .stocks import next_close
 from .views import View
 
 _OPTIONS_LEVEL: Final = 3  # spreads, but no uncovered calls
@@ -44,7 +43,7 @@ async def marks_of(account: Account) -> dict[str, int | None]:
     return marks
 
 
-def show_account(account: Account, marks: dict[str, int | None]) -> View:
+def show_account(account: Account, marks: dict[str, int | None], last_equity: int | None) -> View:
     """A position with no market counts at its cost."""
     opened = account.opened
     values = [
@@ -68,8 +67,8 @@ def show_account(account: Account, marks: dict[str, int | None]) -> View:
         "maintenance_margin": power.margin,
         "accrued_fees": 0,
     }
-    if account.now < next_close(opened.time):  # nobody notes what it is worth at later closes
-        amounts["last_equity"] = opened.cash
+    if last_equity is not None:
+        amounts["last_equity"] = last_equity
     return {name: format_price(amount) for name, amount in amounts.items()} | {
         "id": stable_id("account", opened.user),
         "account_number": opened.user,

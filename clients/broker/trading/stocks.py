@@ -1,8 +1,7 @@
 """Stock orders. The exchange has no book for them, so they wait here for a sandbox's market."""
 
 from contextlib import suppress
-from datetime import datetime, time, timedelta
-from typing import Final, Literal
+from typing import Literal
 
 from msgspec.structs import replace
 
@@ -12,17 +11,14 @@ from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.reports import Rejected
 
 from ...connection.errors import ConnectionFailed
-from ...control.arguments import to_datetime, to_nanoseconds
 from ...control.market import SimulatedMarket
 from ...control.wire import SandboxError
+from ..days import CLOSE, next_time
 from ..errors import ApiError, unprocessable
 from ..venue import Venue
 from .account import Account
 from .ledger.blotter import Order
 from .ledger.store import Ended, Ticket
-
-_CLOSE: Final = time(16)
-_SATURDAY: Final = 5
 
 
 async def simulated(venue: Venue, name: str, what: str) -> SimulatedMarket:
@@ -75,21 +71,13 @@ async def work(account: Account) -> None:
                 await _work(account, order)
 
 
-def next_close(after: int) -> int:
-    start = to_datetime(after)
-    close = datetime.combine(start.date(), _CLOSE, start.tzinfo)
-    while close <= start or close.weekday() >= _SATURDAY:
-        close += timedelta(days=1)
-    return to_nanoseconds(close)
-
-
 def _is_due(account: Account, order: Order) -> bool:
     is_immediate = order.ticket.tif in ("ioc", "fok")
     return is_immediate or _has_expired(account, order) or _is_reached(account, order.ticket)
 
 
 def _has_expired(account: Account, order: Order) -> bool:
-    return order.ticket.tif == "day" and account.now >= next_close(order.created_at)
+    return order.ticket.tif == "day" and account.now >= next_time(CLOSE, order.created_at)
 
 
 def _is_reached(account: Account, ticket: Ticket) -> bool:
@@ -100,7 +88,7 @@ def _is_reached(account: Account, ticket: Ticket) -> bool:
 async def _work(account: Account, order: Order) -> None:
     ticket = order.ticket
     if _has_expired(account, order):
-        _end(account, ticket.id, "expired", next_close(order.created_at))
+        _end(account, ticket.id, "expired", next_time(CLOSE, order.created_at))
         return
     if _is_reached(account, ticket):
         with suppress(SandboxError):  # it is halted, or the price has moved away again

@@ -42,7 +42,8 @@ async def serve_stream(accounts: Accounts, keys: Keys, request: web.Request) -> 
     await socket.prepare(request)
     with suppress(ConnectionError, TimeoutError):
         try:
-            account = await _sign_in(accounts, keys, await socket.receive(_SIGN_IN_SECONDS))
+            key, secret = _read_keys(await socket.receive(_SIGN_IN_SECONDS))
+            account = await accounts.of(await keys.check(request, key, secret))
         except (ApiError, ConnectionFailed) as error:
             await socket.send_bytes(_authorization("unauthorized", message=str(error)))
         else:
@@ -51,12 +52,11 @@ async def serve_stream(accounts: Accounts, keys: Keys, request: web.Request) -> 
     return socket
 
 
-async def _sign_in(accounts: Accounts, keys: Keys, received: WSMessage) -> Account:
+def _read_keys(received: WSMessage) -> tuple[str | None, str | None]:
     message = _read(received)
     if message is None or message.action not in ("authenticate", "auth"):
         raise unauthorized('begin with the action "authenticate"')
-    key, secret = message.key or message.data.key_id, message.secret or message.data.secret_key
-    return await accounts.of(await keys.check(key, secret))
+    return message.key or message.data.key_id, message.secret or message.data.secret_key
 
 
 async def _answer_messages(

@@ -1,7 +1,7 @@
 """Orders, positions and events in Alpaca's shapes. Every amount is a string."""
 
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from spreadbook.protocol.prices import DOLLAR, format_price
 from spreadbook.protocol.strategy import is_stock
@@ -10,6 +10,13 @@ from ..formats import asset_id, timestamp
 from .ledger.blotter import Blotter, Execution, Found, Order
 
 View = dict[str, Any]
+
+
+class AtClose(NamedTuple):
+    """One position as of the last close. Money is in the wire's unit."""
+
+    price: int
+    basis: int  # what was kept overnight counts at that price, and the rest at its cost
 
 
 def show(found: Found) -> View:
@@ -50,7 +57,7 @@ def show_update(blotter: Blotter, event: str, order: Order, fill: Execution | No
     return view
 
 
-def show_position(blotter: Blotter, symbol: str, mark: int | None) -> View:
+def show_position(blotter: Blotter, symbol: str, mark: int | None, close: AtClose | None) -> View:
     holding = blotter.positions.holdings[symbol]
     is_long = holding.quantity > 0
     view = _asset(symbol) | {
@@ -65,6 +72,13 @@ def show_position(blotter: Blotter, symbol: str, mark: int | None) -> View:
     if mark is None:
         return view
     value = holding.quantity * holding.multiplier * mark
+    if close is not None:
+        view |= {
+            "lastday_price": format_price(close.price),
+            "change_today": _quotient(mark - close.price, close.price),
+            "unrealized_intraday_pl": format_price(value - close.basis),
+            "unrealized_intraday_plpc": _quotient(value - close.basis, abs(close.basis)),
+        }
     return view | {
         "current_price": format_price(mark),
         "market_value": format_price(value),

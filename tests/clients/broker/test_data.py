@@ -169,6 +169,34 @@ def test_a_bad_parameter_is_named(ann, path, status, words):
 
 
 @pytest.mark.slow
+def test_the_computers_last_minutes_are_the_sandboxs():
+    with Sandbox(start="2024-03-04 11:00") as box:
+        ann, present = Alpaca.of(box), datetime.now(UTC)
+        recent = stock_bars(
+            ann, TimeFrame.Minute, start=present - timedelta(minutes=20), end=present
+        )
+        assert 19 <= len(recent) <= 21
+        assert box.now - recent[-1].timestamp <= timedelta(minutes=2)
+        assert stock_bars(ann, TimeFrame.Minute, start=box.now + timedelta(minutes=1)) == []
+
+
+@pytest.mark.slow
+def test_an_empty_reply_is_explained_once_on_standard_error(capfd):
+    with Sandbox(start="2024-03-04") as box:
+        ann = Alpaca.of(box)
+        assert contracts(ann, expiration_date=date(2024, 3, 5)) == []
+        assert capfd.readouterr().err == ""
+        for _ in range(2):
+            assert contracts(ann, expiration_date_gte=date.today() + timedelta(14)) == []
+            request = data.StockLatestTradeRequest(symbol_or_symbols="SPY")
+            assert ann.stocks.get_stock_latest_trade(request) == {}
+    dates, symbol = capfd.readouterr().err.splitlines()
+    assert "2024-03-04" in dates
+    assert "--start today" in dates
+    assert "'SPY' is not listed" in symbol
+
+
+@pytest.mark.slow
 def test_data_follows_moves_trades_and_expiry_and_outlives_a_restart(tmp_path):
     with Sandbox(folder=tmp_path / "box", start="2024-03-04") as box:
         xyz = box.market()

@@ -5,8 +5,9 @@ import json
 
 import pytest
 from aiohttp import ClientSession, WSServerHandshakeError, encode_basic_auth, web
+from aiohttp.test_utils import make_mocked_request
 
-from spreadbook.clients.broker import guard, keys
+from spreadbook.clients.broker import guard, guesses, keys
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.connection.serving import MESSAGE_BYTES, serve_http
 from spreadbook.exchange.cli.main import main
@@ -142,7 +143,58 @@ async def test_keys_ignore_case_and_may_come_as_basic_authentication(http, folde
     assert await user_of(http, headers=key("bob", secret)) is None
 
 
-async def test_guesses_at_a_key_in_use_cost_no_hash(http, ann, monkeypatch):
+@pytest.fixture
+def waits(monkeypatch):
+    """The delays that the broker asks for, which pass at once."""
+    asked = []
+
+    async def note(seconds):
+        asked.append(seconds)
+
+    monkeypatch.setattr(guesses, "sleep", note)
+    return asked
+
+
+async def user_on_a_new_connection(folder, headers):
+    async with ClientSession(f"http://{folder.address()}") as other:
+        return await user_of(other, headers=headers)
+
+
+async def test_guesses_are_slowed_as_at_the_exchange(http, folder, ann, waits):
+    """After three failures each try waits, from half a second doubling to four."""
+    assert await user_of(http, headers=ann) == "ann"
+    for guess in range(8):
+        assert await user_on_a_new_connection(folder, key("ann", f"guess{guess}")) is None
+    assert waits == [0.5, 1, 2, 4, 4]
+    waits.clear()
+    assert await user_of(http, headers=ann) == "ann"
+    assert await user_on_a_new_connection(folder, key("bob", folder.password("bob"))) == "bob"
+    assert waits == []
+    for _ in range(2):
+        assert await user_on_a_new_connection(folder, ann) == "ann"
+    assert waits == [4]
+
+
+async def test_one_wrong_secret_sent_again_and_again_delays_nobody(http, ann, waits):
+    for _ in range(10):
+        assert await user_of(http, headers=key("ann", "stale")) is None
+    assert await user_of(http, headers=ann) == "ann"
+    assert waits == []
+
+
+async def test_a_burst_of_guesses_is_refused_rather_than_queued(http, monkeypatch):
+    may_go_on = asyncio.Event()
+    monkeypatch.setattr(guesses, "sleep", lambda _: may_go_on.wait())
+    burst = [refusal(http.post("/me", headers=key("ann", f"guess{n}"))) for n in range(30)]
+    messages = []
+    for answer in asyncio.as_completed(burst, timeout=30):
+        messages.append((await answer)[1])
+        if len(messages) == 30 - 8:  # Eight may wait.
+            may_go_on.set()
+    assert sum("too many wrong secrets" in each for each in messages) == 30 - 8 - 3
+
+
+async def test_guesses_at_a_key_in_use_cost_no_hash(http, ann, monkeypatch, waits):
     assert await user_of(http, headers=ann) == "ann"
     monkeypatch.delattr(keys, "check_password")
     for guess in range(20):
@@ -152,8 +204,9 @@ async def test_guesses_at_a_key_in_use_cost_no_hash(http, ann, monkeypatch):
 
 
 async def test_a_password_with_zero_bytes_after_it_is_wrong(folder):
+    request = make_mocked_request("GET", "/stream")
     with pytest.raises(Exception, match="not authorized"):
-        await keys.Keys(folder).check("ann", folder.password("ann") + "\0")
+        await keys.Keys(folder).check(request, "ann", folder.password("ann") + "\0")
 
 
 async def test_a_reset_password_counts_at_once(http, folder):

@@ -191,6 +191,24 @@ def test_orders_are_listed_by_their_filters_and_to_their_owner_alone(box, ann):
     assert [(x.id, x.status) for x in ann.cancel_orders()] == [(second.id, 200), (third.id, 200)]
 
 
+def test_paging_by_time_gives_each_order_once_though_the_clock_is_still(box):
+    bob = Alpaca.of(box, "bob").trading
+    sent = [bob.submit_order(single(s, 1, "0.05")).id for s in (C29, "XYZ", C30, "XYZ", P28)]
+    paged, until = [], None
+    while page := bob.get_orders(GetOrdersRequest(limit=2, until=until)):
+        paged, until = paged + page, page[-1].submitted_at
+    assert [order.id for order in paged] == sent[::-1]
+    assert all(order.updated_at >= order.created_at for order in paged)
+    bob.cancel_orders()
+
+
+def test_a_time_with_an_unescaped_plus_sign_filters_orders(box, ann):
+    order, client = ann.submit_order(single(C29, 1, "0.05")), Alpaca.of(box)
+    url = f"{client.url}/v2/orders?status=&after=2026-01-01T00:00:00+00:00"
+    listed = requests.get(url, headers=client.headers, timeout=10).json()
+    assert [each["id"] for each in listed] == [str(order.id)]
+
+
 def test_a_leg_with_only_an_intent_gets_its_side(ann):
     request = mleg(VERTICAL)
     request.legs[1] = OptionLegRequest(symbol=C30, ratio_qty=1, position_intent="sell_to_close")

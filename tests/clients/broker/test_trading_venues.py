@@ -1,5 +1,6 @@
 """Trading across restarts and closes, under each rule set, and at a venue that is no sandbox."""
 
+import asyncio
 import subprocess
 import sys
 import time
@@ -16,6 +17,7 @@ from spreadbook.clients.connection.folder import Folder
 from spreadbook.exchange.cli.main import main
 from support.alpaca import Alpaca
 from support.alpaca_orders import held, mleg, refused, single
+from support.servers import spreadbook as run
 
 pytestmark = pytest.mark.slow
 
@@ -63,6 +65,82 @@ def test_all_outlives_a_kill_of_either_process(tmp_path, capsys):
             ann.cancel_order_by_id(resting.id)
         assert main(["backup", str(box.folder), str(tmp_path / "copy")]) == 0
     assert b'"once"' in (tmp_path / "copy/broker.jsonl").read_bytes()
+
+
+def test_a_stock_order_rests_through_a_restart_and_no_other_login_is_taken(tmp_path):
+    with Sandbox(folder=tmp_path / "box") as box:
+        with broker(box.folder) as ann:
+            order = ann.submit_order(single("XYZ", 5, "28", time_in_force="gtc"))
+            bobs = Alpaca(ann._base_url, "bob", box.passwords["bob"]).trading
+            assert bobs.submit_order(single("XYZ", 1, "40")).status == "filled"
+        bob = box.trader("bob")
+        box.market().move(spot="27")
+        with broker(box.folder) as ann:
+            box.market().move(spot="29")
+            assert ann.get_order_by_id(order.id).filled_avg_price == "27.01"
+            assert bob.buy(1, series("C", 30), "0.05").status == "open"
+
+
+def test_an_account_outlives_a_prune_of_the_reports_that_the_broker_has_read(venue):
+    venue.set("segment-bytes", 1)
+    call = series("C", 30)
+
+    async def offer():
+        async with venue.trader("bob") as bob:
+            await bob.sell(1, call, "1.00")
+
+    venue.start()
+    asyncio.run(offer())
+    with broker(venue.folder) as ann:
+        resting = ann.submit_order(single(call, 2, "1.00", time_in_force="gtc"))
+        before = everything(ann)
+    for _ in range(3):  # Each stop takes a snapshot.
+        venue.stop()
+        venue.start()
+        asyncio.run(touch(venue))
+    assert "removed records 1 to" in run("journal", "prune", venue.folder).stdout
+    venue.stop()
+    venue.start()
+    with broker(venue.folder) as ann:
+        assert everything(ann) == before
+        assert held(ann) == {call: 1}
+        ann.cancel_order_by_id(resting.id)
+        bob = Alpaca(ann._base_url, "bob", venue.password("bob")).trading
+        with refused(403, 40310000, "pruned from the journal before the broker had read them"):
+            bob.get_account()
+
+
+async def touch(venue):
+    """Adds a record to the journal, in a series of its own."""
+    async with venue.trader("cat") as cat:
+        await cat.buy(1, series("C", 40), "0.05")
+
+
+def test_the_days_profit_counts_from_the_last_close():
+    call = series("C", 29)
+    with Sandbox() as box:
+        ann, market = Alpaca.of(box).trading, box.market()
+        ann.submit_order(single("XYZ", 100))  # at 29.01
+        market.move(spot="30")
+        assert Decimal(ann.get_open_position("XYZ").unrealized_intraday_pl) == 99
+        box.advance(to="2026-06-01")
+        market.move(spot="32")
+        ann.submit_order(single("XYZ", 10))  # at 32.01
+        shares = ann.get_open_position("XYZ")
+        assert Decimal(ann.get_account().last_equity) == 100_099
+        assert (shares.lastday_price, shares.change_today) == ("30.00", "0.066667")
+        assert Decimal(shares.unrealized_intraday_pl) == 200 - Decimal("0.10")
+        ann.submit_order(single("XYZ", -60))
+        assert Decimal(ann.get_open_position("XYZ").unrealized_intraday_pl) == 50 * 2
+
+        ann.close_position("XYZ")
+        ann.submit_order(single(call, 1))
+        cash = Decimal(ann.get_account().cash)
+        box.advance("1d")
+        close = Decimal(ann.get_option_contract(call).close_price)
+        assert Decimal(ann.get_account().last_equity) == cash + 100 * close
+        box.advance(to="2026-07-17 16:00")  # The call becomes 100 shares at 29, which are worth 32.
+        assert Decimal(ann.get_account().last_equity) == cash + 300
 
 
 def test_a_request_sent_twice_at_once_trades_once_and_the_clock_ends_the_rest():

@@ -1,9 +1,10 @@
 """One account's orders and positions, from the exchange's reports and the store. No I/O."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -13,6 +14,8 @@ from spreadbook.protocol.trades import leg_prints
 from ....api.positions import Positions
 from ...formats import stable_id
 from .store import Ended, Entry, Ticket
+
+MICROSECOND: Final = 1_000
 
 
 @dataclass
@@ -33,6 +36,9 @@ class Order:
     @property
     def status(self) -> str:
         return self.ending or ("partially_filled" if self.filled else "new")
+
+    def touch(self, time: int) -> None:
+        self.updated_at = max(time, self.created_at)
 
     def leg_names(self) -> dict[str, tuple[str, str]]:
         """Each leg's id and client id, by its symbol. A single order has no legs."""
@@ -64,7 +70,12 @@ class Blotter:
         self.open: dict[str, Order] = {}  # by id, oldest first
         self.by_id: dict[str, Found] = {}
         self.by_client_id: dict[str, Found] = {}
+        # alpaca-py pages through orders by their time in microseconds, and a still sandbox's
+        # clock may not move that far between two of them.
+        self.next_order_time = 0
+        self._next_option_time = 0  # which a replay repeats, though it adds stock orders first
         self._user = user
+        self._trades: list[reports.Filled | reports.ComplexFilled | reports.Done] = []
         self._working: dict[int, Order] = {}  # by the exchange's id
         self._sent: dict[tuple[int, int], Ticket] = {}  # by number and the exchange's id
         self._notify: Listener = lambda *_: None
@@ -94,6 +105,15 @@ class Blotter:
     def closed_by(self, ticket: Ticket) -> tuple[str, ...]:
         return tuple(symbol for symbol, ratio in ticket.legs if ratio * self.held(symbol) < 0)
 
+    def traded_since(self, close: int) -> Positions:
+        """What has changed since the latest close. That close's own expiries are not counted."""
+        since = Positions()
+        for report in self._trades[bisect_left(self._trades, close, key=lambda each: each.time) :]:
+            adjustment = report.adjustment if isinstance(report, reports.Done) else None
+            if adjustment is None or adjustment.cause != "expiry":
+                since.receive(report)
+        return since
+
     def note(self, entry: Entry) -> None:
         if isinstance(entry, Ended):
             self._end(self.open[entry.id], entry.status, entry.time)
@@ -104,6 +124,8 @@ class Blotter:
 
     def receive(self, report: reports.Report) -> None:
         self.positions.receive(report)
+        if isinstance(report, reports.Filled | reports.ComplexFilled | reports.Done):
+            self._trades.append(report)
         match report:
             case reports.Accepted():
                 ticket = self._sent.pop((report.number, report.order_id), None)
@@ -135,10 +157,14 @@ class Blotter:
             report.tif,
             is_market=report.price is None,
             order_id=report.order_id,
+            time=self._next_option_time,
         )
         return replace(ticket, closes=self.closed_by(ticket))
 
     def _add(self, ticket: Ticket, time: int) -> None:
+        time = max(time, ticket.time)
+        next_time = time - time % MICROSECOND + MICROSECOND
+        self.next_order_time = max(self.next_order_time, next_time)
         order = Order(ticket, time, time)
         if old := self.open.get(ticket.replaces or ""):
             order.filled, order.filled_value = old.filled, old.filled_value
@@ -149,6 +175,7 @@ class Blotter:
         self.open[ticket.id] = order
         if not ticket.is_stock:
             self._working[ticket.order_id] = order
+            self._next_option_time = next_time
         self.by_id[ticket.id] = self.by_client_id[ticket.client_id] = Found(order)
         for symbol, (leg_id, client_id) in order.leg_names().items():
             self.by_id[leg_id] = self.by_client_id[client_id] = Found(order, symbol)
@@ -161,13 +188,13 @@ class Blotter:
             order.ticket = replace(
                 order.ticket, quantity=report.quantity, price=report.price, is_market=False
             )
-            order.updated_at = report.time
+            order.touch(report.time)
             self._notify("restated", order, None)
 
     def _fill(self, order: Order, quantity: int, price: int, time: int) -> None:
         order.filled += quantity
         order.filled_value += quantity * price
-        order.updated_at = time
+        order.touch(time)
         execution = Execution(stable_id("fill", order.ticket.id, order.filled), quantity, price)
         if order.open:
             self._notify("partial_fill", order, execution)
@@ -175,7 +202,8 @@ class Blotter:
             self._end(order, "filled", time, execution)
 
     def _end(self, order: Order, ending: str, time: int, fill: Execution | None = None) -> None:
-        order.ending, order.updated_at = ending, time
+        order.ending = ending
+        order.touch(time)
         del self.open[order.ticket.id]
         self._working.pop(order.ticket.order_id, None)
         self._notify("fill" if fill else ending, order, fill)

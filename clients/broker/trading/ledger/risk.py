@@ -45,7 +45,7 @@ def risk_of(quantities: Mapping[str, int], stock_price: int) -> Risk:
 
 
 def _at_expiry(shares: Mapping[Option, int]) -> Risk:
-    """The payoff changes slope only at the strikes. An uncovered call is secured as a put would be."""
+    """The payoff is linear between strikes. An uncovered call is secured as a put would be."""
     short = [option for option, n in shares.items() if n < 0]
     calls = {option: n for option, n in shares.items() if option.kind == "C" and n}
     uncovered = max(-sum(calls.values()), 0)

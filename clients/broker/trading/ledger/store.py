@@ -1,4 +1,6 @@
-"""What the exchange's reports do not say: a version, and then one line of JSON for each entry.
+"""The broker's file: a version, and then one line of JSON for each entry.
+
+It holds what the exchange's reports do not say, and a copy of those that the broker has received.
 
 An entry is synced before its order is sent. So the file may name an order that the exchange never
 got, which counts for nothing, but the exchange never has an order of ours that the file lacks.
@@ -18,9 +20,10 @@ from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.terms import Instrument, Legs, Side, TimeInForce
 
 from ....connection.errors import ConnectionFailed
-from ...errors import unavailable
+from ...errors import ApiError, unavailable
 
-VERSION: Final = 1
+VERSION: Final = 2  # Version 1 had no reports.
+_FIRST_HEADER: Final = b'{"version":1}'
 
 
 class _Header(Struct):
@@ -50,7 +53,7 @@ class Ticket(Struct, tag="order", frozen=True, omit_defaults=True):
     replaces: str | None = None
     order_id: int = 0  # at the exchange
     number: int = 0  # of its command, which the exchange's answer repeats
-    time: int = 0  # of a stock order, since no report gives it
+    time: int = 0  # of a stock order; any other is dated by its report, but no earlier than this
 
     @property
     def is_stock(self) -> bool:
@@ -76,8 +79,16 @@ class Ended(Struct, tag="end", frozen=True):
     status: Literal["canceled", "expired"]
 
 
+class _Reports(Struct, tag="reports", frozen=True):
+    """Reports as the wire had them. They replace any that were saved from that number on."""
+
+    user: str
+    first: int
+    payloads: list[bytes]
+
+
 Entry = Opened | Ticket | Ended
-_DECODER: Final[msgspec.json.Decoder[Entry]] = msgspec.json.Decoder(Entry)
+_DECODER: Final[msgspec.json.Decoder[Entry | _Reports]] = msgspec.json.Decoder(Entry | _Reports)
 
 
 class Store:
@@ -85,6 +96,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.entries: defaultdict[str, list[Entry]] = defaultdict(list)  # by participant
+        self.reports: defaultdict[str, list[bytes]] = defaultdict(list)  # likewise, from number 1
         self._path = folder / BROKER_FILE
         self._length = 0  # of the lines that are whole
 
@@ -100,7 +112,7 @@ class Store:
     def __exit__(self, *_: object) -> None:
         os.close(self._file)
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: Entry | _Reports) -> None:
         """It blocks until the entry is on disk, so that nothing is sent meanwhile."""
         try:
             self._append(entry)
@@ -110,7 +122,25 @@ class Store:
             raise unavailable(
                 f"nothing was done, as {BROKER_FILE} cannot be written: {error.strerror}"
             ) from None
-        self.entries[entry.user].append(entry)
+        self._keep(entry)
+
+    def save_reports(self, user: str, first: int, payloads: list[bytes]) -> None:
+        """If they cannot be written the journal still has them, and the next login saves them."""
+        saved, start = self.reports[user], first - 1
+        if start <= len(saved) and saved[start : start + len(payloads)] != payloads:
+            with suppress(ApiError):
+                self.add(_Reports(user, first, payloads))
+
+    def forget_reports_after(self, user: str, last: int) -> None:
+        """A journal that was restored from a backup may end before the saved reports do."""
+        if len(self.reports[user]) > last:
+            self.add(_Reports(user, last + 1, []))
+
+    def _keep(self, entry: Entry | _Reports) -> None:
+        if isinstance(entry, _Reports):
+            self.reports[entry.user][entry.first - 1 :] = entry.payloads
+        else:
+            self.entries[entry.user].append(entry)
 
     def _load(self) -> None:
         data = self._path.read_bytes()
@@ -124,15 +154,16 @@ class Store:
         if not self._length:
             self._append(_Header(VERSION))
             _sync_folder(self._path.parent)
+        elif data.startswith(_FIRST_HEADER):  # which is as long as today's
+            os.pwrite(self._file, msgspec.json.encode(_Header(VERSION)), 0)
 
     def _read(self, line: bytes, is_first: bool) -> None:
         if not is_first:
-            entry = _DECODER.decode(line)
-            self.entries[entry.user].append(entry)
-        elif msgspec.json.decode(line, type=_Header).version != VERSION:
+            self._keep(_DECODER.decode(line))
+        elif msgspec.json.decode(line, type=_Header).version > VERSION:
             raise ValueError("a later release wrote it; use that release")
 
-    def _append(self, entry: Entry | _Header) -> None:
+    def _append(self, entry: Entry | _Reports | _Header) -> None:
         line, written = msgspec.json.encode(entry) + b"\n", 0
         while written < len(line):
             written += os.pwrite(self._file, line[written:], self._length + written)

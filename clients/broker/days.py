@@ -3,9 +3,9 @@
 from calendar import SATURDAY
 from datetime import UTC, date, datetime, time, timedelta
 
-from ...control.arguments import to_datetime, to_nanoseconds
-from ...pricing.greeks import NEW_YORK
-from ...pricing.stock_path import MINUTE, day_of
+from ..control.arguments import to_datetime, to_nanoseconds
+from ..pricing.greeks import NEW_YORK
+from ..pricing.stock_path import MINUTE, day_of
 
 MIDNIGHT, OPEN, CLOSE = time(0), time(9, 30), time(16)
 DAY = 24 * 60 * MINUTE

@@ -11,9 +11,9 @@ from aiohttp import web
 from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.reasons import quoted
 
-from ...control.arguments import to_nanoseconds
-from ..errors import ApiError, bad_request
+from ..control.arguments import to_nanoseconds
 from .days import MIDNIGHT, at
+from .errors import ApiError, bad_request
 
 T = TypeVar("T")
 _YEARS = range(1900, 2200)
