@@ -105,6 +105,8 @@ def _reprice(running: Running) -> None:
 
 async def _close(running: Running, day: date) -> None:
     if running.core.listings.closed_through < day.isoformat():
+        # A close that is run again skips this, as the journal then has later days' listings too.
+        _adopt_other_listings(running)
         await running.operator.require(CloseDay(0, day.isoformat()))
     await running.sequencer.flush()  # a close can finish a facilitation, which the holdings count
     for name, state in running.state.classes.items():
@@ -117,6 +119,14 @@ async def _close(running: Running, day: date) -> None:
         for symbol in expired:
             state.pins.pop(symbol, None)
     await running.catch_up()
+
+
+def _adopt_other_listings(running: Running) -> None:
+    """Unless the market knows of a series that an operator listed, no position in it expires."""
+    for name, state in running.state.classes.items():
+        listed = running.core.listings.classes[name].series
+        others = [series.option for series in listed if series.symbol not in state.surface]
+        state.surface.add(others, running.clock())
 
 
 async def _list_new_series(running: Running, name: str, day: date) -> None:

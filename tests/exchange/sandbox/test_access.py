@@ -83,3 +83,16 @@ def test_the_market_outlasts_an_operators_commands(box):
     box.advance(to=f"{expiry} 17:00")
     assert quantities(ann) == {"XYZ": 100}
     assert buys_a_spread(box)
+
+
+def test_series_that_an_operator_lists_expire_and_are_quoted_after_a_close(box, tmp_path):
+    today, later = "XYZ260529C00010000", "XYZ260717C00010000"
+    (tmp_path / "more.csv").write_text(f"symbol\n{today}\n{later}\n")
+    assert admin(box, "list", str(tmp_path / "more.csv")) == 0
+    ann, bob = box.trader("ann"), box.trader("bob")
+    ann.buy(1, today, "19")
+    bob.sell(1, today, "19")
+    box.advance("1d")
+    assert (quantities(ann), quantities(bob)) == ({"XYZ": 100}, {"XYZ": -100})
+    quote = box.market().quote(later)
+    assert quote.bid.price < 29 - 10 < quote.offer.price
