@@ -93,6 +93,11 @@ class Listening:
 
     def _cannot_listen(self, error: OSError) -> UserError:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        if isinstance(error, socket.gaierror):
+            return UserError(
+                f"cannot listen on {self._host} ({cause}); "
+                "host in the config is a name or an address of this machine, with no port"
+            )
         return UserError(
             f"cannot listen on {self._host} port {self._port} ({cause}); the exchange takes port "
             f"{self._config.server.port} and the next three, so stop what is using it, or change "

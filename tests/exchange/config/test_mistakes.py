@@ -5,6 +5,7 @@ import pytest
 from spreadbook.exchange.config.reading import load_config
 from spreadbook.exchange.config.users import reset_password
 from spreadbook.exchange.process.errors import UserError
+from support.servers import spreadbook
 
 COMP_ID = 'comp-id = "SPREADBOOK"'
 
@@ -35,6 +36,12 @@ def test_a_slip_in_the_config(venue, old, new, cause):
     venue.edit(old, new)
     with pytest.raises(UserError, match=cause):
         load_config(venue.folder)
+
+
+def test_a_host_with_a_port_is_not_blamed_on_another_program(venue):
+    venue.set("host", f"127.0.0.1:{venue.port}")
+    served = spreadbook("serve", venue.folder)
+    assert (served.returncode, "with no port" in served.stderr) == (1, True)
 
 
 def test_an_empty_config(venue):
