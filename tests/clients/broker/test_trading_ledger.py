@@ -13,7 +13,6 @@ from spreadbook.protocol.prices import DOLLAR
 from spreadbook.protocol.reports import Accepted
 
 GOLDEN = (Path(__file__).parents[2] / "golden/broker-v1.jsonl").read_bytes()
-GOLDEN_2 = (Path(__file__).parents[2] / "golden/broker-v2.jsonl").read_bytes()
 
 
 def option(kind, strike, month=7):
@@ -58,14 +57,14 @@ def test_the_first_format_opens_and_a_torn_line_is_dropped(tmp_path):
     assert blotter.by_client_id["spread"].order.ticket.is_market
 
 
-def test_the_second_format_adds_reports_and_a_later_line_replaces_them(tmp_path):
-    (tmp_path / "broker.jsonl").write_bytes(GOLDEN)
+def test_a_later_line_of_reports_replaces_an_earlier(tmp_path):
+    (tmp_path / "broker.jsonl").write_bytes(GOLDEN.partition(b'{"type":"reports"')[0])
     with Store(tmp_path) as store:
         store.save_reports("ann", 1, [b"one", b"two", b"lost"])
         store.save_reports("ann", 2, [b"two"])  # as in a replay
         store.forget_reports_after("ann", 2)
         store.save_reports("ann", 3, [b"three"])
-    assert (tmp_path / "broker.jsonl").read_bytes() == GOLDEN_2
+    assert (tmp_path / "broker.jsonl").read_bytes() == GOLDEN
     with Store(tmp_path) as store:
         assert store.reports["ann"] == [b"one", b"two", b"three"]
 
@@ -80,7 +79,7 @@ def test_an_order_that_was_stored_and_never_sent_names_no_other(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("data", "words"), [(b'{"version":3}\n', "a later release"), (GOLDEN + b"?\n", "line 7")]
+    ("data", "words"), [(b'{"version":2}\n', "a later release"), (GOLDEN + b"?\n", "line 10")]
 )
 def test_a_store_that_cannot_be_read_is_left_as_it_is(tmp_path, data, words):
     (tmp_path / "broker.jsonl").write_bytes(data)

@@ -22,8 +22,7 @@ from spreadbook.protocol.terms import Instrument, Legs, Side, TimeInForce
 from ....connection.errors import ConnectionFailed
 from ...errors import ApiError, unavailable
 
-VERSION: Final = 2  # Version 1 had no reports.
-_FIRST_HEADER: Final = b'{"version":1}'
+VERSION: Final = 1
 
 
 class _Header(Struct):
@@ -154,8 +153,6 @@ class Store:
         if not self._length:
             self._append(_Header(VERSION))
             _sync_folder(self._path.parent)
-        elif data.startswith(_FIRST_HEADER):  # which is as long as today's
-            os.pwrite(self._file, msgspec.json.encode(_Header(VERSION)), 0)
 
     def _read(self, line: bytes, is_first: bool) -> None:
         if not is_first:
