@@ -15,6 +15,7 @@ Written = str | Sequence[tuple[str, int]]
 
 # The inner dash is a symbol's own, as in +-SPY261218C600.5.
 _LEG = re.compile(r"([+-]?)\s*(?:(\d{1,18})\s*\*\s*)?(-?[^\s*+-][^*+]*)", re.ASCII)
+_WITHOUT_A_STAR = re.compile(r"(\d{1,18}) +([A-Za-z][\w.]{0,30})", re.ASCII)
 _BEFORE_A_LEG = re.compile(r"(?<![\s*+-])\s+(?=[+-])")
 
 
@@ -84,6 +85,8 @@ def _leg(term: str, names: Mapping[str, str]) -> Leg:
     if match is None:
         raise ValueError(f"{quoted(term)} is not a leg; write +SYMBOL, -SYMBOL or +2*SYMBOL")
     sign, digits, name = match.groups()
+    if not digits and name not in names and (meant := _WITHOUT_A_STAR.fullmatch(name)):
+        raise ValueError(f"{quoted(term)} is not a leg; write {sign}{meant[1]}*{meant[2]}")
     ratio = int(sign + (digits or "1"))
     # Shares are written with their number, which tells them from a mistyped short name.
     return (_stock_or_symbol if digits else _symbol)(name, names), ratio

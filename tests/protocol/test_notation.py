@@ -36,6 +36,11 @@ def test_what_is_not_an_instrument(text):
         parse_instrument(text)
 
 
+def test_a_ratio_without_its_star_is_shown_with_one():
+    with pytest.raises(ValueError, match=r"write \+100\*XYZ$"):
+        parse_instrument("+100 XYZ -XYZ260717C00030000")
+
+
 def test_instruments_are_written_as_they_are_read():
     text = "+XYZ260717P00030000 -2*XYZ260717C00030000 +100*XYZ"
     assert format_instrument(parse_instrument(text)) == text
