@@ -13,7 +13,7 @@ from typing import Final
 from spreadbook.protocol.folder import CONFIG_FILE, Listener
 from spreadbook.protocol.reports import Rejected
 
-from .config.reading import Config
+from .config.sections import Config
 from .engine.engine import COMPILED
 from .engine.state.accounts import SYSTEM
 from .gateway.gateway import Gateway

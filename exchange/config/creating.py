@@ -24,7 +24,8 @@ from spreadbook.protocol.terms import Role
 from ..process.errors import UserError
 from ..process.syncing import sync_file
 from .passwords import COST, hash_password, new_password
-from .reading import VERSION, JournalSection, Limits, NatsSection
+from .reading import VERSION
+from .sections import JournalSection, Limits, NatsSection
 
 LOAD_BOTS = 32
 MAX_ORDER_SIZE = 1_000_000

@@ -17,7 +17,6 @@ from spreadbook.protocol.text import decode_text
 from ..process.errors import UserError
 from .mold import MoldSection
 from .sections import (
-    HIGHEST_PORT,
     Allowance,
     CloseSection,
     Config,
@@ -29,19 +28,6 @@ from .sections import (
     TlsSection,
 )
 from .values import check_keys, convert_table, convert_value, named_tables, read_toml, within
-
-__all__ = [
-    "HIGHEST_PORT",
-    "CloseSection",
-    "Config",
-    "JournalSection",
-    "Limits",
-    "NatsSection",
-    "ServerSection",
-    "file_stamp",
-    "load_config",
-    "parse_config",
-]
 
 VERSION = 1
 USER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,5}")

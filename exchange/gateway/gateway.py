@@ -5,7 +5,7 @@ from functools import partial
 
 from spreadbook.protocol.folder import Listener
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..marketdata.publisher import Publisher
 from ..sequencing.sequencer import Sequencer
 from .feed import FeedLink

@@ -13,7 +13,7 @@ from typing import Final
 
 from spreadbook.protocol.folder import Listener
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..process.errors import UserError
 from .handshakes import Handshake
 from .tls import server_context

@@ -7,7 +7,8 @@ only from the next start.
 import asyncio
 from typing import Final
 
-from ..config.reading import Config, file_stamp, load_config
+from ..config.reading import file_stamp, load_config
+from ..config.sections import Config
 from ..process.errors import UserError
 from ..process.log import log
 from ..sequencing.reconcile import participant_changes

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..marketdata.publisher import Publisher
 from ..sequencing.sequencer import Sequencer
 from .connections import Connections

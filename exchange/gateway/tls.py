@@ -4,7 +4,7 @@ import ipaddress
 import ssl
 from pathlib import Path
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..process.errors import UserError
 from ..process.log import log
 

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from ..config.reading import NatsSection
+from ..config.sections import NatsSection
 from ..process.extras import require_extra
 from .files import FileJournal
 from .interface import Journal

@@ -12,7 +12,7 @@ from typing import Final
 
 from spreadbook.protocol.folder import Listener
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..gateway.handshakes import Handshake
 from ..gateway.listening import Listening
 from .metrics import recovering_text

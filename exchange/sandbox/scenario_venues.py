@@ -21,7 +21,7 @@ from spreadbook.protocol.settings import SECOND, Participant
 from spreadbook.protocol.terms import Role
 
 from ..config.passwords import hash_password, new_password
-from ..config.reading import Config, Limits, ServerSection
+from ..config.sections import Config, Limits, ServerSection
 from ..engine.engine import Engine
 from ..engine.state.accounts import SYSTEM
 from ..journal.files import FileJournal

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from spreadbook.protocol.commands import CloseDay
 from spreadbook.protocol.settings import SECOND
 
-from ..config.reading import CloseSection
+from ..config.sections import CloseSection
 from ..process.log import log
 from .sequencer import Sequencer
 

@@ -19,7 +19,7 @@ from spreadbook.protocol.commands import (
 from spreadbook.protocol.settings import Participant
 from spreadbook.protocol.symbols import parse_option
 
-from ..config.reading import Config
+from ..config.sections import Config
 from ..engine.state.accounts import SYSTEM
 from ..engine.state.core import Core
 from ..engine.state.revisions import LATEST

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from simulator.crowd import EVERYONE, MODERN, PASSWORD, RULES, SERIES
 from spreadbook.exchange.config.passwords import hash_password
-from spreadbook.exchange.config.reading import Config, JournalSection
+from spreadbook.exchange.config.sections import Config, JournalSection
 from spreadbook.exchange.engine.auctions.complex import Auction
 from spreadbook.exchange.journal.files import FileJournal
 from spreadbook.exchange.journal.records import JournalError

@@ -1,7 +1,7 @@
 """A journal's folder as an operator handles it, and a small exchange that is quick to restart."""
 
 from spreadbook.exchange.config.passwords import hash_password
-from spreadbook.exchange.config.reading import Config, ServerSection
+from spreadbook.exchange.config.sections import Config, ServerSection
 from spreadbook.exchange.journal.disk import Disk
 from spreadbook.exchange.journal.files import FileJournal
 from spreadbook.exchange.journal.mark import read_mark

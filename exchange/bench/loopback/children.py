@@ -21,7 +21,7 @@ from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
 from ...config.mold import MoldSection
 from ...config.passwords import hash_password
-from ...config.reading import Config, JournalSection, NatsSection, ServerSection
+from ...config.sections import Config, JournalSection, NatsSection, ServerSection
 from ...journal.backends import stream_journal
 from ...journal.disk import sync_data
 from ...journal.files import FileJournal

@@ -14,7 +14,7 @@ from spreadbook.clients import Trader
 from spreadbook.protocol.folder import DEFAULT_HOST
 
 from ...config.passwords import new_password
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ..flows import SYMBOL, Flow
 from ..rig import TRADER, Disagreement, interleaved, median_ratio
 from .nats import LocalCluster

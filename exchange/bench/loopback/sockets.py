@@ -14,7 +14,7 @@ from spreadbook.protocol.framing import SEQUENCED, UNSEQUENCED, Framer, packet
 from spreadbook.protocol.login import Login
 
 from ...config.passwords import new_password
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ...process.children import python_command
 from ..flows import Step, command_of
 from ..rig import TRADER, Disagreement

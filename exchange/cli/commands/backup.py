@@ -16,7 +16,8 @@ import uvloop
 
 from spreadbook.protocol.folder import BROKER_FILE, CONFIG_FILE, CREDENTIALS_FILE
 
-from ...config.reading import Config, load_config
+from ...config.reading import load_config
+from ...config.sections import Config
 from ...journal.copying import copy_journal, copy_privately
 from ...journal.disk import Disk
 from ...journal.files import JOURNAL_FOLDER, FileJournal

@@ -24,7 +24,8 @@ from pathlib import Path
 
 import uvloop
 
-from ...config.reading import NatsSection, load_config
+from ...config.reading import load_config
+from ...config.sections import NatsSection
 from ...journal.backends import reading, stream_journal
 from ...journal.files import JOURNAL_FOLDER, FileJournal
 from ...journal.interface import Journal

@@ -14,7 +14,8 @@ from typing import Final
 
 import uvloop
 
-from ...config.reading import Config, load_config
+from ...config.reading import load_config
+from ...config.sections import Config
 from ...journal.backends import PATIENCE_SECONDS, stream_journal
 from ...journal.files import FileJournal
 from ...journal.records import MustReload

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from spreadbook.protocol.settings import RULE_SETS, one_of
 
-from ...config.reading import HIGHEST_PORT
+from ...config.sections import HIGHEST_PORT
 
 
 def add_folder(parser: ArgumentParser) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.protocol.folder import DEFAULT_HOST, Listener
 
-from ...config.reading import ServerSection, load_config
+from ...config.reading import load_config
+from ...config.sections import ServerSection
 from ...gateway.tls import server_context, warn_if_exposed
 from ...sandbox.companions import most_connections
 from .common import add_folder, port

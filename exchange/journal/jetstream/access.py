@@ -13,7 +13,7 @@ from nats.errors import Error
 
 from spreadbook.protocol.text import decode_text
 
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ..records import JournalError
 
 _OLDEST_LIBRARY: Final = 2, 17  # earlier ones go on in clear if the server offers no TLS

@@ -13,7 +13,7 @@ from nats.js import JetStreamContext
 from nats.js.api import StreamConfig
 from nats.js.errors import APIError, NotFoundError
 
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ...process.log import log
 from ..records import JournalError, MustReload
 from . import access, fitness

@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from pathlib import Path
 
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ...process.log import log
 from ..files import JOURNAL_FOLDER, FileJournal
 from ..interface import Done

@@ -10,7 +10,8 @@ from spreadbook.clients.market.participant import ROLES
 from spreadbook.protocol.folder import CONFIG_FILE
 from spreadbook.protocol.settings import SECOND
 
-from ...config.reading import Config, load_config
+from ...config.reading import load_config
+from ...config.sections import Config
 from ...journal.files import FileJournal
 from ...process.errors import UserError
 from ...server import Server

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import msgspec
 
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ...journal.records import JournalError
 from ...process.children import python_command
 

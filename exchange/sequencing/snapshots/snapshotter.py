@@ -10,7 +10,7 @@ from pathlib import Path
 
 import msgspec
 
-from ...config.reading import NatsSection
+from ...config.sections import NatsSection
 from ...journal.backends import reading
 from ...process.errors import UserError
 from ...process.log import configure_logging

@@ -13,7 +13,8 @@ from cryptography.hazmat.primitives.serialization import (
 from structlog.testing import capture_logs
 
 from spreadbook import ConnectionFailed, Subscriber, Trader
-from spreadbook.exchange.config.reading import Config, ServerSection, load_config
+from spreadbook.exchange.config.reading import load_config
+from spreadbook.exchange.config.sections import Config, ServerSection
 from spreadbook.exchange.gateway.tls import server_context, warn_if_exposed
 from spreadbook.exchange.process.errors import UserError
 from support.servers import A, until

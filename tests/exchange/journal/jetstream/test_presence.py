@@ -8,7 +8,7 @@ from time import monotonic
 
 import pytest
 
-from spreadbook.exchange.config.reading import NatsSection
+from spreadbook.exchange.config.sections import NatsSection
 from spreadbook.exchange.journal.backends import stream_journal
 from spreadbook.exchange.journal.jetstream.presence import Watch, answer_followers
 

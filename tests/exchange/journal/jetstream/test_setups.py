@@ -12,7 +12,7 @@ import pytest
 import trustme
 
 from spreadbook.exchange.bench.loopback.nats import nats_server
-from spreadbook.exchange.config.reading import NatsSection
+from spreadbook.exchange.config.sections import NatsSection
 from spreadbook.exchange.journal.backends import stream_journal
 from spreadbook.exchange.journal.jetstream import access
 from spreadbook.exchange.journal.jetstream.entries import Entry, Term
