@@ -18,6 +18,7 @@ TIME_OF_DAY = re.compile(r"(?:(?<=\d)t|[ ,]+(?:at |@ )?)(\d\d?):(\d\d)(?::(\d\d)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *")
 _ASIDE = re.compile(r" *\(.*")  # as in "07/17/26 (w)"
 _ALL_NUMBERS = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)[/.-] ?(\d\d|\d{4})")
+_END_OF_DAY = re.compile(r"[T ]0[34]:59(:\d\d(\.\d+)?)? ?(Z|UTC|\+00(:?00)?)$", re.IGNORECASE)
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")  # a spreadsheet's day number
 EPOCH = re.compile(r"\d{10}(\d{3}){0,3}(\.\d+)?")  # seconds since 1970, or finer units
 
@@ -42,13 +43,17 @@ class Dates:
             f"{quoted(cell)} is not a date from 2000 to 2099; write it like 2026-07-17"
         )
 
+    def read_expiry(self, cell: str) -> date:
+        """The last minute of a day in New York, written in UTC, has the next day's date."""
+        return self.read(cell) - timedelta(days=1 if _END_OF_DAY.search(cell) else 0)
+
     def _read_under(self, heading: str, cell: str) -> date:
         """A cell such as "Jul 17" takes its year from a heading that gives the same day."""
         with suppress(ValueError):
             day = self.read(heading)
             if self.read(f"{cell} {day.year}") == day:
                 return day
-        return self.read(cell)
+        return self.read_expiry(cell)
 
     def _in_iso_order(self, cell: str, match: re.Match[str]) -> str:
         first, mark, second, year = match.groups()

@@ -137,3 +137,17 @@ def test_a_flag_that_does_not_fit_the_file(chain, layout, flags, advice):
 def test_a_missing_file(tmp_path, capsys):
     assert main(["chain", str(tmp_path / "nothing.csv")]) == 1
     assert "is not a file; name a CSV" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("expiry", "day"),
+    [
+        ("2026-07-18T03:59:59Z", "260717"),  # 23:59:59 on Friday in New York, in summer
+        ("2026-12-19 04:59:59.999+00:00", "261218"),  # and in winter
+        ("2026-07-17T00:00:00Z", "260717"),  # a bare date, as programs store one
+        ("2026-07-17T23:59:59Z", "260717"),
+    ],
+)
+def test_an_expiry_at_the_end_of_new_yorks_day_keeps_that_day(chain, expiry, day):
+    shown = chain(f"underlying,expiry,type,strike,bid,ask\nXYZ,{expiry},call,30,2.20,2.40\n")
+    assert list(shown.quotes) == [f"XYZ{day}C00030000"]
