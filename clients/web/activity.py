@@ -9,7 +9,7 @@ from spreadbook.protocol.terms import Instrument
 
 from ..connection.books import Books, RunningRequest
 from .market import Market, Print
-from .names import strategy_name
+from .names import as_usually_written, strategy_name
 from .tables import MOST_ROWS, Row, Table, Tables, described, label, milliseconds, price_text
 
 
@@ -25,13 +25,14 @@ def activity_tables(market: Market, mine: Container[int], now: int) -> Tables:
 
 def _resting(books: Books, order: OrderAdded, is_mine: bool) -> Row:
     strategy = books.strategies[order.strategy]
-    best_first = -order.price if order.side == "buy" else order.price
-    return described(strategy.legs) | {
-        "rank": [label(strategy.legs), order.side, best_first, order.ref],
-        "name": strategy_name(strategy.legs, strategy.name),
-        "side": order.side,
+    legs, flip = as_usually_written(strategy.legs, strategy.name)
+    side, price = "buy" if (order.side == "buy") == (flip > 0) else "sell", flip * order.price
+    return described(legs) | {
+        "rank": [label(legs), side, -price if side == "buy" else price, order.ref],
+        "name": strategy_name(strategy.legs, strategy.name, flip),
+        "side": side,
         "open": order.open,
-        "price": price_text(order.price),
+        "price": price_text(price),
         "customer": order.customer,
         "aon": order.aon,
         "mine": is_mine,
@@ -43,7 +44,7 @@ def _trade(each: Print) -> Row:
         "rank": -each.serial,
         "time": milliseconds(each.trade.time),
         "quantity": each.trade.quantity,
-        "price": price_text(each.trade.price),
+        "price": price_text(each.price),
         "source": each.trade.source,
         "late": each.trade.late,
     }

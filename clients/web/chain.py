@@ -23,6 +23,7 @@ def chain_tables(market: Market, root: str, expiry: str, held: Mapping[str, int]
         "roots": sorted(chains),
         "root": root,
         "expiries": list(days),
+        "daysLeft": [market.valuation.days_left(day) for day in days.values()],
         "expiry": expiry,
         "expired": market.valuation.has_expired(days[expiry]),
         "underlying": underlying,
@@ -45,7 +46,8 @@ def _half(kind: str, book: SeriesBook | None, market: Market, held: Mapping[str,
     symbol = book.symbol if book else ""
     bid_size, bid = (book and book.best("buy")) or (0, None)
     offer_size, offer = (book and book.best("sell")) or (0, None)
-    model = None if offer is None else market.valuation.model(symbol)
+    volatility = None if offer is None else market.valuation.volatility(symbol)
+    delta = None if offer is None else market.valuation.greeks(symbol).get("delta")
     return {
         kind: symbol,
         f"{kind}Bid": price_text(bid),
@@ -53,7 +55,7 @@ def _half(kind: str, book: SeriesBook | None, market: Market, held: Mapping[str,
         f"{kind}Offer": price_text(offer),
         f"{kind}OfferSize": offer_size,
         f"{kind}Last": price_text(market.last_prices.get(symbol)),
-        f"{kind}Volatility": f"{100 * model.volatility:.1f}" if model else "",
-        f"{kind}Delta": f"{model.terms.greeks(model.volatility).delta:z.2f}" if model else "",
+        f"{kind}Volatility": "" if volatility is None else f"{100 * volatility:.1f}",
+        f"{kind}Delta": "" if delta is None else f"{delta:z.2f}",
         f"{kind}Held": held.get(symbol, 0),
     }

@@ -4,12 +4,15 @@ from collections import deque
 from typing import NamedTuple
 
 from spreadbook.protocol import feed
-from spreadbook.protocol.symbols import parse_option
-from spreadbook.protocol.terms import Instrument
+from spreadbook.protocol.notation import short_name
+from spreadbook.protocol.reasons import refuse
+from spreadbook.protocol.symbols import is_option, parse_option
+from spreadbook.protocol.terms import Instrument, Legs
 
 from ..connection.books import SeriesBook
 from ..connection.feed import Feed
 from .auctions import AuctionLog
+from .names import as_usually_written
 from .valuation import Chains, Valuation
 
 _TRADES_KEPT = 60
@@ -19,6 +22,7 @@ _RELISTINGS = frozenset((feed.Reset, feed.SeriesListed, feed.SeriesDelisted))
 class Print(NamedTuple):
     serial: int
     instrument: Instrument
+    price: int  # of the instrument as it is written here
     trade: feed.Traded | feed.ComplexTraded
 
 
@@ -51,6 +55,17 @@ class Market:
         expiries = self.chains()[root].values()
         return next(b.underlying for each in expiries for p in each.values() for b in p.values())
 
+    def check_listed(self, legs: Legs) -> None:
+        """Refuses a series that is not, by the name that the page shows for it."""
+        for symbol, _ in legs:
+            if (
+                is_option(symbol)
+                and (option := parse_option(symbol)).symbol not in self.books.by_symbol
+            ):
+                has_expired = self.valuation.has_expired(option.expiry)
+                state = "is not listed" + ("; that expiry has passed" if has_expired else "")
+                raise refuse("unknown_series", f"{short_name(option.symbol)} {state}")
+
     def _applied(self, events: list[feed.FeedEvent]) -> None:
         self.version += 1
         self.auctions.apply(events)
@@ -60,15 +75,18 @@ class Market:
             self._chains = None
 
     def _traded(self, trade: feed.Traded | feed.ComplexTraded) -> None:
-        instrument = self.books.instrument_of(trade)
-        if isinstance(instrument, str):
+        instrument: Instrument
+        if isinstance(trade, feed.Traded):
+            instrument, flip = self.books.series[trade.series].symbol, 1
             self.last_prices[instrument] = trade.price
         else:
+            strategy = self.books.strategies[trade.strategy]
+            instrument, flip = as_usually_written(strategy.legs, strategy.name)
             # Its legs came just before it, and would read as trades of their own.
             while self.prints and self.prints[-1].trade.match_id == trade.match_id:
                 self.prints.pop()
         self._serial += 1
-        self.prints.append(Print(self._serial, instrument, trade))
+        self.prints.append(Print(self._serial, instrument, flip * trade.price, trade))
 
 
 def middle(book: SeriesBook | None) -> int | None:

@@ -36,6 +36,8 @@ class Question(Message, frozen=True):
 
 class Read(Question, frozen=True):
     text: str
+    root: str = ""  # and the expiry, of a leg that names neither
+    expiry: str = ""
 
 
 class Build(Question, frozen=True):

@@ -36,6 +36,25 @@ def strategy_name(canonical: Legs, rules_name: str, flip: int = 1) -> str:
     return _PLAINER.get(name, name)
 
 
+@lru_cache(maxsize=4_096)
+def as_usually_written(canonical: Legs, rules_name: str) -> tuple[Legs, int]:
+    """The legs by expiry and strike, and the way round in which they are a long position.
+
+    The number is -1 if that is against the canonical form. Then sides and prices turn too.
+    """
+    name = strategy_name(canonical, rules_name)
+    flip = -1 if name.startswith("short ") or name == "bull put spread" else 1
+    return tuple((symbol, ratio * flip) for symbol, ratio in sorted(canonical, key=_place)), flip
+
+
+def _place(leg: tuple[str, int]) -> tuple[object, ...]:
+    """Shares come first, as they do in a buy-write."""
+    if is_stock(leg[0]):
+        return ()
+    option = parse_option(leg[0])
+    return option.expiry, option.strike
+
+
 def _spread(first: OptionLeg, second: OptionLeg) -> str:
     """The first is the sooner to expire, or else has the lower strike."""
     (near, near_ratio), (far, _) = first, second

@@ -53,7 +53,7 @@ def _marked(symbol: str, holding: Holding, market: Market) -> _Marked:
         figures: Figures = {"value": 0, "profit": holding.profit(0)}
         return _Marked(underlying, figures | dict.fromkeys(_GREEK_DECIMALS, 0))
     greeks = market.valuation.greeks(symbol)
-    figures = {name: shares * getattr(greeks, name) if greeks else None for name in _GREEK_DECIMALS}
+    figures = {name: shares * greeks[name] if name in greeks else None for name in _GREEK_DECIMALS}
     figures["value"] = None if mark is None else shares * mark
     figures["profit"] = None if mark is None else holding.profit(mark)
     return _Marked(underlying, figures)

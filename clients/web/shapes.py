@@ -41,6 +41,7 @@ def build(market: Market, shape: Shape, around: str) -> Legs:
 
 def move(market: Market, legs: Legs, measure: Measure, way: int) -> Legs:
     """One step up (1) or down (-1). A calendar's width is the time between its expiries."""
+    market.check_listed(legs)
     options = [parse_option(market.books.find(s).symbol) for s, _ in legs if not is_stock(s)]
     if not options:
         raise ValueError("build a strategy first")

@@ -11,10 +11,10 @@ from spreadbook.protocol.symbols import is_option, parse_option
 from spreadbook.protocol.terms import Instrument, Legs, Side
 
 from ..connection.books import Books
-from ..pricing.surface import Model
 from .market import Market
 from .names import KINDS, strategy_name
-from .tables import Row, Table, Tables, as_instrument, label, lone, price_text, strike_text
+from .tables import Row, Table, Tables, as_instrument, as_legs, label, lone, price_text, strike_text
+from .valuation import Valuation
 
 _SIDES: tuple[Side, Side] = "buy", "sell"
 _LEVELS = 20  # of each side
@@ -33,7 +33,7 @@ def strategy_tables(market: Market, legs: Legs, mine: Container[int]) -> Tables:
     instrument = as_instrument(legs)
     ladder: Table = {}
     try:
-        name, settings = _identify(books, instrument)
+        name, settings = _identify(market, instrument)
     except Refusal as refusal:
         about["problem"] = refusal.text
     else:
@@ -48,10 +48,14 @@ def strategy_tables(market: Market, legs: Legs, mine: Container[int]) -> Tables:
     return {"strategy": lone(about), "legs": rows, "ladder": ladder}
 
 
-def _identify(books: Books, instrument: Instrument) -> tuple[str, ClassSettings]:
+def _identify(market: Market, instrument: Instrument) -> tuple[str, ClassSettings]:
+    books = market.books
+    market.check_listed(as_legs(instrument))
     if isinstance(instrument, str):
         settings = books.classes[books.find(instrument).underlying]
         return KINDS[parse_option(instrument).kind], settings
+    if len(instrument) == 1 and is_stock(instrument[0][0]):
+        raise refuse("bad_legs", "shares trade only with an option; add one")
     if len(instrument) == 1:
         raise refuse("bad_legs", "add another leg, or make the ratio 1 and raise the quantity")
     form = books.form(instrument)
@@ -64,7 +68,7 @@ def _trades_shares(books: Books, instrument: Instrument) -> bool:
 
 
 def _leg(market: Market, rank: int, symbol: str, ratio: int) -> Row:
-    books, greeks = market.books, market.valuation.greeks(symbol)
+    books = market.books
     book = books.by_symbol.get(symbol)
     option = parse_option(symbol) if is_option(symbol) else None  # or else shares
     touch = [best[1] if book and (best := book.best(side)) else None for side in _SIDES]
@@ -78,18 +82,20 @@ def _leg(market: Market, rank: int, symbol: str, ratio: int) -> Row:
         "expiry": option.expiry.isoformat() if option else "",
         "bid": price_text(bid),
         "offer": price_text(offer),
-        "greeks": greeks._asdict() if greeks else None,
-        "model": _model(market.valuation.model(symbol)),
+        "greeks": market.valuation.greeks(symbol),
+        "model": _model(market.valuation, symbol),
     }
 
 
-def _model(model: Model | None) -> Row | None:
+def _model(valuation: Valuation, symbol: str) -> Row | None:
     """What the page needs to value a leg at any spot."""
+    model = valuation.model(symbol)
     if model is None:
         return None
     return {
         "volatility": model.volatility,
         "years": model.terms.years,
+        "isDated": valuation.is_dated(symbol),
         "rate": model.terms.rate,
         "dividendYield": model.terms.dividend_yield,
     }

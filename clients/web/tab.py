@@ -98,8 +98,8 @@ class Tab:
 
     async def _result(self, question: messages.Asked) -> object:
         match question:
-            case messages.Read(text=text):
-                return read_legs(self._market.books, text)
+            case messages.Read(text=text, root=root, expiry=expiry):
+                return read_legs(self._market, text, root, expiry)
             case messages.Build(shape=shape, around=around):
                 return shapes.build(self._market, shape, around)
             case messages.Move(legs=legs, measure=measure, way=way):

@@ -2,19 +2,24 @@
 
 An expiry is fitted only when it is asked about, and then at most once a second, so a large chain
 costs no more than the part of it that someone is looking at.
+
+A venue may list a chain from the past. Its prices imply only the product of the volatility and the
+root of the time left, which is enough for delta and gamma but not for the other figures.
 """
 
 import time
-from collections.abc import Callable, Iterator
-from datetime import date
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, datetime
 
+from spreadbook.protocol.settings import SECOND
 from spreadbook.protocol.strategy import is_stock
 from spreadbook.protocol.symbols import parse_option
 
 from ..chain.model import Quoted
+from ..chain.times import daytime
 from ..connection.books import Books, SeriesBook
 from ..pricing.fitting import enterable, offered
-from ..pricing.greeks import Greeks, years_left
+from ..pricing.greeks import NEW_YORK, years_left
 from ..pricing.parity import forwards
 from ..pricing.surface import Model, Surface
 
@@ -22,7 +27,9 @@ Strikes = dict[int, dict[str, SeriesBook]]  # the call and the put, by strike
 Chains = dict[str, dict[date, Strikes]]  # by root and expiry
 
 _KEPT_SECONDS = 1.0
-_A_SHARE = Greeks(1.0, 0.0, 0.0, 0.0, 0.0)
+_A_SHARE = {"delta": 1.0, "gamma": 0.0, "theta": 0.0, "vega": 0.0}
+_UNDATED_GREEKS = "delta", "gamma"
+_YEAR = 365 * 86_400 * SECOND
 _CENT = 100
 
 
@@ -54,14 +61,22 @@ class Valuation:
     def volatility(self, symbol: str) -> float | None:
         """Implied by the series' middle, or by its neighbours' if it has none. 0.35 is 35%."""
         model = self.model(symbol)
-        return model.volatility if model else None
+        return model.volatility if model and self.is_dated(symbol) else None
 
-    def greeks(self, symbol: str) -> Greeks | None:
-        """In dollars, for one share. A stock has a delta of 1."""
+    def greeks(self, symbol: str) -> Mapping[str, float]:
+        """Those that are known, by name, in dollars for one share. A stock has a delta of 1."""
         if is_stock(symbol):
             return _A_SHARE
         model = self.model(symbol)
-        return model.terms.greeks(model.volatility) if model else None
+        if model is None:
+            return {}
+        greeks = model.terms.greeks(model.volatility)
+        names = _A_SHARE if self.is_dated(symbol) else _UNDATED_GREEKS
+        return {name: getattr(greeks, name) for name in names}
+
+    def is_dated(self, symbol: str) -> bool:
+        """Whether its model's years are real. If not, they and its volatility only stand in."""
+        return not self.has_expired(parse_option(symbol).expiry)
 
     def model(self, symbol: str) -> Model | None:
         """All that a listed series' value comes from."""
@@ -77,8 +92,12 @@ class Valuation:
         return surface.model(symbol, surface.fitted_at) if surface and symbol in surface else None
 
     def has_expired(self, expiry: date) -> bool:
-        """A venue may list a chain from the past, and then no volatility fits its prices."""
         return years_left(expiry, self.now) == 0
+
+    def days_left(self, expiry: date) -> int | None:
+        """Calendar days in New York, which are 0 on the day itself. None once it has expired."""
+        today = datetime.fromtimestamp(self.now // SECOND, NEW_YORK).date()
+        return None if self.has_expired(expiry) else (expiry - today).days
 
     def _forget_if_stale(self) -> None:
         if self._is_stale and time.monotonic() - self._cleared_at >= _KEPT_SECONDS:
@@ -88,12 +107,14 @@ class Valuation:
 
     def _fit(self, underlying: str, root: str, expiry: date) -> Surface | None:
         spot = self.spot(underlying)
-        if not spot or self.has_expired(expiry):
+        if not spot:
             return None
         quotes = _quotes(self._chains()[root][expiry])
         if not any(_has_time_value(quote, spot) for quote in quotes):
             return None  # a fit would fall back on a usual volatility
-        return Surface.fit(quotes, self._books.classes[underlying].tick, self.now, spot)
+        a_year_before = int(daytime(expiry).timestamp()) * SECOND - _YEAR
+        now = a_year_before if self.has_expired(expiry) else self.now
+        return Surface.fit(quotes, self._books.classes[underlying].tick, now, spot)
 
     def _forwards(self, underlying: str) -> Iterator[int]:
         """Nearest first. An adjusted root, such as XYZ1, delivers something else."""

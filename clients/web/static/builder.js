@@ -1,6 +1,5 @@
 // The strategy's name and legs, and the box where one can be typed.
 
-import { dayName } from "./chain.js";
 import { button, byId, onSubmit, sentence, setText } from "./dom.js";
 import { addLeg, amend, draft, load, negated, sign, strategy, traded } from "./draft.js";
 import { Grid } from "./grid.js";
@@ -45,16 +44,11 @@ const COLUMNS = [
   },
 ];
 
-// Legs that begin with a bare strike, as in +30C -35C, are of the expiry on view.
-function inFull(text) {
-  const { root, expiry } = lone("listing") ?? {};
-  const isBare = /^\s*[+-]?\s*(\d+\s*\*\s*)?[\d.]+[CP]\b/i.test(text);
-  return isBare && root ? `${root} ${dayName(expiry)} ${text}` : text;
-}
-
 async function readTyped(input) {
+  if (!input.value.trim()) return;
+  const { root, expiry } = lone("listing") ?? {};
   try {
-    load(await ask("read", { text: inFull(input.value) }));
+    load(await ask("read", { text: input.value, root, expiry }));
     input.value = "";
   } catch (error) {
     amend({ problem: error.message });

@@ -1,19 +1,15 @@
 // The option chain: calls and puts about the strikes, for one expiry.
 
-import { button, byId, centre, setText } from "./dom.js";
-import { addLeg, traded, view } from "./draft.js";
+import { byId, centre, isInSight, setText } from "./dom.js";
+import { addLeg, traded } from "./draft.js";
 import { Grid } from "./grid.js";
 import { listen, lone, rows } from "./store.js";
 
-const DAY = new Intl.DateTimeFormat("en-US", { month: "short", day: "2-digit", timeZone: "UTC" });
-
-export const dayName = (day) => `${DAY.format(new Date(day))} '${day.slice(2, 4)}`;
-
 let ratios = new Map(); // of the draft's legs
-let tabs = ""; // what the tabs were drawn from
-let centredOn = "";
+let centredOn = ""; // a root and an expiry
 let atTheMoney = ""; // a strike, as text
 let chosen = ""; // the strike that the user has picked to build around
+let chosenIn = ""; // its root
 let grid;
 
 function rowNearest(price) {
@@ -87,56 +83,63 @@ function drawMarks() {
   }
 }
 
-function drawTabs({ roots, root, expiries, expiry }) {
-  byId("roots").replaceChildren(...roots.map((each) => new Option(each)));
-  byId("roots").value = root;
-  const scrolled = byId("expiries").scrollLeft;
-  const hadFocus = byId("expiries").contains(document.activeElement);
-  byId("expiries").replaceChildren(
-    ...expiries.map((day) => {
-      const tab = button(dayName(day), () => view(root, day));
-      tab.setAttribute("aria-pressed", day === expiry);
-      return tab;
-    }),
-  );
-  const shown = byId("expiries").querySelector("[aria-pressed=true]");
-  if (!shown) return;
-  const overhang = shown.offsetLeft + shown.offsetWidth - byId("expiries").clientWidth;
-  byId("expiries").scrollLeft = Math.min(Math.max(scrolled, overhang), shown.offsetLeft);
-  if (hadFocus) shown.focus();
-}
-
 function note({ expired, spot, spotIsImplied }) {
-  if (expired) return "Expired, so no IV or greeks";
+  const hasDelta = [...rows("chain").values()].some((row) => row.callDelta || row.putDelta);
   if (!spot) return "Too few quotes for IV or greeks";
+  if (!hasDelta) return "No time value, so no IV or greeks";
+  if (expired) return "Past expiry: delta, but no IV";
   return spotIsImplied ? "Spot from put-call parity" : "";
 }
 
+const moneyRow = () => grid.table.querySelector(".at-money");
+
+// The rows, from the top down, that hold any of these series.
+function rowsOf(symbols) {
+  return [...grid.lines.values()]
+    .filter(({ row }) => symbols.includes(row.call) || symbols.includes(row.put))
+    .sort((a, b) => a.row.rank - b.row.rank)
+    .map(({ node }) => node);
+}
+
+function reveal(symbols) {
+  const found = rowsOf(symbols);
+  if (!found.every(isInSight)) centre(found[0], found.at(-1));
+}
+
+// The chain keeps up with the money, unless someone has scrolled away or is aiming at a price.
+function followMoney(before) {
+  const inUse = grid.table.matches(":hover, :has(:focus-visible)");
+  if (inUse || !before?.isConnected || !moneyRow() || before === moneyRow()) return;
+  if (isInSight(before) && !isInSight(moneyRow())) centre(moneyRow());
+}
+
 function drawListing() {
-  const listing = lone("listing") ?? { roots: [], expiries: [] };
-  const source = JSON.stringify([listing.roots, listing.root, listing.expiries, listing.expiry]);
-  if (tabs !== source) drawTabs(listing);
-  tabs = source;
+  const listing = lone("listing") ?? {};
+  const { root, expiry } = listing;
+  const moneyBefore = moneyRow();
+  if (root !== chosenIn) [chosen, chosenIn] = ["", root];
   setText(byId("spot"), listing.spot ? `${listing.underlying} ${listing.spot}` : "");
-  setText(byId("chain-note"), listing.root ? note(listing) : "");
+  setText(byId("chain-note"), root ? note(listing) : "");
   drawMarks();
-  const page = `${listing.root} ${listing.expiry}`;
-  if (centredOn !== page && atTheMoney) {
-    centredOn = page;
-    centre(grid.table.querySelector(".at-money"));
+  if (centredOn === `${root} ${expiry}`) {
+    followMoney(moneyBefore);
+  } else if (atTheMoney) {
+    centredOn = `${root} ${expiry}`;
+    centre(moneyRow());
+    reveal([...ratios.keys()]);
   }
+}
+
+function drawLegs() {
+  if (String([...ratios]) === String(traded())) return;
+  const added = traded().map(([symbol]) => symbol).filter((symbol) => !ratios.has(symbol));
+  ratios = new Map(traded());
+  grid.draw();
+  reveal(added);
 }
 
 export function startChain() {
   grid = new Grid("chain", [...half("call"), STRIKE, ...half("put")], marks);
-  byId("roots").onchange = ({ target }) => {
-    chosen = "";
-    view(target.value, lone("listing").expiry);
-  };
-  listen(["listing"], drawListing);
-  listen(["draft"], () => {
-    if (String([...ratios]) === String(traded())) return;
-    ratios = new Map(traded());
-    grid.draw();
-  });
+  listen(["listing", "chain"], drawListing);
+  listen(["draft"], drawLegs);
 }

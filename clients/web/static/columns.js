@@ -37,7 +37,7 @@ export const side = {
 export const met = {
   title: "Met",
   width: 70,
-  kind: "left wraps",
+  kind: "left wraps third",
   text: (row) => {
     // One series trades from the source "legs" when a complex order takes it as a leg.
     const source = row.source === "legs" && row.legs.length === 1 ? "complex" : row.source;

@@ -25,12 +25,21 @@ export function onSubmit(form, action) {
   });
 }
 
-// Unlike scrollIntoView, this leaves the page itself where it is.
-export function centre(row) {
-  const pane = row.closest(".scroll");
-  const heading = row.closest("table").tHead.offsetHeight;
-  pane.scrollTop = row.offsetTop + (row.offsetHeight - pane.clientHeight - heading) / 2;
+// Scrolls a row, or a run of them, to the middle of its pane. Unlike scrollIntoView, this leaves
+// the page itself where it is.
+export function centre(first, last = first) {
+  const pane = first.closest(".scroll");
+  const heading = first.closest("table").tHead.offsetHeight;
+  const middle = (first.offsetTop + last.offsetTop + last.offsetHeight) / 2;
+  pane.scrollTop = middle - (pane.clientHeight + heading) / 2;
+}
+
+// Whether its pane shows any of the row.
+export function isInSight(row) {
+  const { scrollTop, clientHeight } = row.closest(".scroll");
+  const top = scrollTop + row.closest("table").tHead.offsetHeight;
+  return row.offsetTop + row.offsetHeight > top && row.offsetTop < scrollTop + clientHeight;
 }
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const sentence = (text) => (text ? `${capital(text)}.` : "");
+export const sentence = (text) => (text ? capital(text).replace(/[^.?]$/, "$&.") : "");

@@ -5,6 +5,7 @@ import { lone, put } from "./store.js";
 
 const MAX_LEGS = 16;
 const MAX_RATIO = 1000;
+const OPTION = /^(.+)(\d\d)(\d\d)(\d\d)[CP]\d{8}$/;
 
 // A price of null is yet to be taken from the leg market.
 put("draft", { legs: [], side: "buy", quantity: "1", price: null, problem: "" });
@@ -39,7 +40,20 @@ export function load(legs, side = "buy", price = null) {
     [legs, side] = [negated(legs), side === "buy" ? "sell" : "buy"]; // one series is simply sold
   }
   amend({ legs, side, price, problem: "" });
+  turnTo(legs);
   watch();
+}
+
+// Turns the chain to the first of the legs' expiries, unless it shows one of them already.
+function turnTo(legs) {
+  const { root, expiry, expiries = [] } = lone("listing") ?? {};
+  const pages = legs
+    .map(([symbol]) => OPTION.exec(symbol))
+    .filter(Boolean)
+    .map(([, root, year, month, day]) => ({ root, expiry: `20${year}-${month}-${day}` }))
+    .filter((page) => page.root !== root || expiries.includes(page.expiry));
+  const isShown = pages.some((page) => page.root === root && page.expiry === expiry);
+  if (pages.length && !isShown) put("view", pages[0]);
 }
 
 // The legs as they would trade: positive is bought, whichever the order's side.

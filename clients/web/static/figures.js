@@ -35,7 +35,7 @@ function risks(position) {
 
 // Of the whole order: delta and gamma in shares, theta and vega in dollars.
 function greek(position, name) {
-  if (!position?.modelled) return UNKNOWN;
+  if (!position?.legs.every((leg) => name in leg.greeks)) return UNKNOWN;
   const each = position.legs.reduce((sum, leg) => sum + leg.ratio * leg.greeks[name], 0);
   return FIGURE.format(each * position.shares);
 }
@@ -55,6 +55,12 @@ export function figures(position) {
 
 export const figureNodes = (pairs) =>
   pairs.map(([title, value]) => element("div", "", element("dt", "", title), element("dd", "", value)));
+
+// Selling a spread at its legs' bid can come to this, when their markets are wide.
+export function warning(position) {
+  if (!position || position.notional || position.omitsShares) return "";
+  return outcomes(position).best > 0 ? "" : "At this price it cannot make a profit at expiry.";
+}
 
 // What the figures and the plot leave out or assume.
 export function caveat(position) {

@@ -6,6 +6,7 @@ import { startBuilder } from "./builder.js";
 import { startChain } from "./chain.js";
 import { startCursor } from "./cursor.js";
 import { watch } from "./draft.js";
+import { startExpiries } from "./expiries.js";
 import { startLadder } from "./ladder.js";
 import { connect } from "./link.js";
 import { startPlot } from "./plot.js";
@@ -17,6 +18,7 @@ import { startTicket } from "./ticket.js";
 import { startTotals } from "./totals.js";
 
 startSession();
+startExpiries();
 startChain();
 startShapes();
 startBuilder();

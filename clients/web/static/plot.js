@@ -94,7 +94,8 @@ function draw(resized = false) {
   if (!resized && drawnFrom === JSON.stringify(shown)) return;
   drawnFrom = JSON.stringify(shown);
   setText(byId("payoff-terms"), shown?.terms ?? "");
-  setText(byId("payoff-note"), caveat(shown));
+  setText(byId("payoff-note"), shown ? caveat(shown) : "An order's profit and loss appear here.");
+  byId("payoff-panel").classList.toggle("blank", !shown);
   byId("payoff-legend").hidden = !shown || shown.notional;
   byId("legend-today").hidden = !shown?.modelled;
   byId("legend-spot").hidden = !shown?.spot;

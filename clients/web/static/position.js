@@ -16,6 +16,7 @@ export function position() {
   const options = counted.filter((leg) => leg.kind);
   const severalExpiries = new Set(options.map((leg) => leg.expiry)).size > 1;
   const modelled = options.every((leg) => leg.model);
+  const dated = options.every((leg) => leg.model?.isDated);
   return {
     legs: counted.map(({ kind, strike, ratio, model, greeks }) => ({
       kind: kind || "S",
@@ -30,8 +31,8 @@ export function position() {
     terms: `${side} ${units} at ${debitOrCredit(side, price)}`,
     modelled,
     // Legs that outlive the first expiry still have time value then, which only a model can give.
-    horizon: severalExpiries && modelled ? Math.min(...options.map((l) => l.model.years)) : Infinity,
-    notional: severalExpiries && !modelled,
+    horizon: severalExpiries && dated ? Math.min(...options.map((l) => l.model.years)) : Infinity,
+    notional: severalExpiries && !dated,
     omitsShares: counted.length < rows("legs").size,
     spot: spot ? Number(parsePrice(spot)) : null,
   };

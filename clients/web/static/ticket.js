@@ -3,11 +3,11 @@
 import { confirmed, ignoreRepeats, startConfirm } from "./confirm.js";
 import { byId, capital, element, onSubmit, sentence, setText } from "./dom.js";
 import { amend, draft, sign, strategy } from "./draft.js";
-import { caveat, figureNodes, figures } from "./figures.js";
+import { caveat, figureNodes, figures, warning } from "./figures.js";
 import { ask } from "./link.js";
 import { position } from "./position.js";
 import {
-  formatPrice, inWords, middlePrice, parsePrice, parseQuantity, stepPrice,
+  formatPrice, inWords, middlePrice, parsePrice, parseQuantity, SHARES, stepPrice,
 } from "./prices.js";
 import { obstacle } from "./session.js";
 import { listen, rows } from "./store.js";
@@ -17,11 +17,22 @@ const fields = form.elements;
 let sending = false;
 let shownFigures = "";
 
+// The leg market, with an option that nobody bids for counted as bid at zero. Null without offers.
+function widestMarket() {
+  const legs = [...rows("legs").values()].filter((leg) => leg.kind || strategy().sharesInPrice);
+  if (!legs.every((leg) => leg.offer && (leg.bid || leg.kind))) return null;
+  const shares = (leg) => BigInt(leg.ratio) * (leg.kind ? SHARES : 1n);
+  const net = (ofBought, ofSold) => {
+    const price = (leg) => parsePrice(leg[leg.ratio > 0 ? ofBought : ofSold] || "0");
+    return legs.reduce((sum, leg) => sum + shares(leg) * price(leg), 0n) / SHARES;
+  };
+  return [net("bid", "offer"), net("offer", "bid")];
+}
+
 function touch() {
-  const { bid = "", offer = "", tick } = strategy() ?? {};
-  if (!bid || !offer) return { bid, offer, middle: "" };
-  const middle = middlePrice(parsePrice(bid), parsePrice(offer), tick, draft().side);
-  return { bid, offer, middle: formatPrice(middle) };
+  const { name, bid = "", offer = "", tick } = strategy() ?? {};
+  const ends = bid && offer ? [bid, offer].map(parsePrice) : name && widestMarket();
+  return { bid, offer, middle: ends ? formatPrice(middlePrice(...ends, tick, draft().side)) : "" };
 }
 
 // A sentence, and whether it describes an order.
@@ -49,7 +60,7 @@ function draw() {
   const { legs, side, price } = draft();
   if (price === null && strategy()?.name) {
     // Once only: a price that moved by itself could change under a click.
-    amend({ price: side === "buy" ? touch().offer : touch().bid });
+    amend({ price: touch()[side === "buy" ? "offer" : "bid"] || touch().middle });
     return;
   }
   for (const name of ["side", "quantity", "price"]) {
@@ -81,6 +92,7 @@ function review({ aon }) {
   const terms = [fields.tif, fields.capacity].map((field) => field.selectedOptions[0].text);
   return [
     element("p", "words", describe()[0]),
+    element("p", "problem", warning(position())),
     element("ul", "", ...legs),
     element("dl", "figures", ...figureNodes(figures(position()))),
     element("p", "dim", caveat(position())),
@@ -124,6 +136,7 @@ export function startTicket() {
   for (const at of ["bid", "middle", "offer"]) {
     byId(`at-${at}`).onclick = () => touch()[at] && amend({ price: touch()[at] });
   }
+  listen(["draft"], () => sending || report("", "")); // it was about another order
   listen(["draft", "strategy", "status", "link"], draw);
   listen(["draft", "strategy", "legs"], drawFigures);
   draw();

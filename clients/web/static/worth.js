@@ -10,14 +10,17 @@ function normal(x) {
 }
 
 // Its value `elapsed` years from now. With no model, or no time left, that is its intrinsic value.
+// It is never less than that, since it could be exercised.
 export function worth({ kind, strike, model }, spot, elapsed) {
   if (kind === "S") return spot;
   const sign = kind === "C" ? 1 : -1;
   const years = (model?.years ?? 0) - elapsed;
-  if (years <= 0) return Math.max(sign * (spot - strike), 0);
+  const intrinsic = Math.max(sign * (spot - strike), 0);
+  if (years <= 0) return intrinsic;
   const stock = spot * Math.exp(-model.dividendYield * years);
   const cash = strike * Math.exp(-model.rate * years);
   const deviation = model.volatility * Math.sqrt(years);
   const d1 = Math.log(stock / cash) / deviation + deviation / 2;
-  return sign * (stock * normal(sign * d1) - cash * normal(sign * (d1 - deviation)));
+  const european = sign * (stock * normal(sign * d1) - cash * normal(sign * (d1 - deviation)));
+  return Math.max(european, intrinsic);
 }

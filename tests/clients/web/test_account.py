@@ -4,44 +4,13 @@ import asyncio
 import re
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
 from spreadbook import Sandbox
-from spreadbook.clients.connection.folder import Folder
-from spreadbook.clients.web.site import open_site
-from spreadbook.protocol.folder import Listener
-from support.screen import shows, sign_in
+from support.screen import DESK, PHONE, enter, is_accessible, shows, sign_in, tab_to, visiting
 from support.servers import A, B, spreadbook
 
 pytestmark = pytest.mark.slow
-DESK, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
-# The panes that a reader would have to scroll sideways, and the page itself if it is too wide.
-TOO_WIDE = """[document.documentElement, ...document.querySelectorAll(".scroll, section")]
-    .filter((each) => each.scrollWidth > each.clientWidth + 1)
-    .map((each) => each.closest("section")?.id ?? "the page")"""
-
-
-async def is_accessible(page, *sizes):
-    for size in sizes:
-        await page.set_viewport_size(size)
-        results = await Axe().run(page)
-        assert not results.violations_count, results.generate_report()
-        assert await page.evaluate(TOO_WIDE) == []
-
-
-async def tab_to(page, selector):
-    for _ in range(150):
-        await page.keyboard.press("Tab")
-        if await page.evaluate("(wanted) => document.activeElement.matches(wanted)", selector):
-            return
-    pytest.fail(f"Tab never reaches {selector}")
-
-
-async def enter(page, selector, text=""):
-    await tab_to(page, selector)
-    await page.keyboard.type(text)
-    await page.keyboard.press("Enter")
 
 
 @pytest.fixture
@@ -50,12 +19,10 @@ def box():
         yield box
 
 
-async def test_a_sandbox_is_traded_and_controlled_by_keyboard(box, page):
-    folder, market = Folder(box.folder), box.market()
+async def test_a_spread_is_traded_followed_and_closed_by_keyboard(box, page):
+    market = box.market()
     low, high = (market.find("call", days=45, strike=strike) for strike in (29, 31))
-    async with open_site(folder, folder.port + Listener.WEB, visitor="bob") as site:
-        await page.goto(site.address)
-        await shows(page, "#sandbox", "Spot 29.00", "Mon 01 Jun 2026 10:00:00", "Run")
+    async with visiting(page, box):
         await tab_to(page, "#chain-panel .scroll")
         for key in "ArrowDown", "ArrowDown", "Enter":
             await page.keyboard.press(key)
@@ -76,6 +43,9 @@ async def test_a_sandbox_is_traded_and_controlled_by_keyboard(box, page):
         box.fill(box.orders("bob")[0], 1)
         first = box.orders("bob")[0].price
         await shows(page, "#positions", "All XYZ")
+        await page.set_viewport_size({"width": 1280, "height": 720})
+        for name in "fills", "trades":  # the root and the expiry fit on one line
+            assert (await page.locator(f"#{name} td.pick").bounding_box())["width"] > 120
         await is_accessible(page, PHONE, DESK)
         await enter(page, "#orders .actions button")
         await shows(page, "#replace", "Buy 2 more")
@@ -93,6 +63,17 @@ async def test_a_sandbox_is_traded_and_controlled_by_keyboard(box, page):
             300 * market.greeks(f"+{low} -{high}").delta, abs=5
         )
 
+        await enter(page, "#positions .total button")
+        await shows(page, "#words", re.compile("Sell 3 .* for a credit"))
+        await page.keyboard.press("Enter")
+        await page.press("#confirm-send", "Enter")
+        await expect(page.locator("#positions tr.over")).to_have_count(2)
+
+
+async def test_a_sandbox_is_controlled_by_keyboard(box, page):
+    market = box.market()
+    async with visiting(page, box):
+        await shows(page, "#sandbox", "Spot 29.00", "Mon 01 Jun 2026 10:00:00", "Run")
         await enter(page, "[data-action=spot] input", "<b>")
         await shows(page, "#sandbox-problem", "<b>")
         await page.fill("[data-action=spot] input", "30")
@@ -113,11 +94,6 @@ async def test_a_sandbox_is_traded_and_controlled_by_keyboard(box, page):
         await page.keyboard.press("Enter")
         await expect(page.locator("#banner")).to_be_hidden()
 
-        await enter(page, "#positions .total button")
-        await shows(page, "#words", re.compile("Sell 3 .* for a credit"))
-        await page.keyboard.press("Enter")
-        await page.press("#confirm-send", "Enter")
-        await expect(page.locator("#positions tr.over")).to_have_count(2)
         await page.click("#sign-out")
         await expect(page.locator("#sandbox")).to_be_hidden()
     await shows(page, "#banner", "Disconnected")
@@ -158,3 +134,13 @@ async def test_a_maker_answers_an_auction_and_its_rest_is_its_owners(modern, liv
     await shows(page, "#ladder-note", "Expected to open at 2.40, for 4")
     await shows(page, "#orders", "Its class is queuing")
     await is_accessible(page, DESK)
+
+
+async def test_signed_out_on_a_phone_an_empty_panel_takes_little_room(site, page):
+    await page.goto(site.address)
+    await sign_in(page, "bob", "wrong")
+    await shows(page, "#sign-in-problem", "check the name and password")
+    await is_accessible(page, DESK, PHONE)
+    for name in "payoff", "ladder", "orders", "positions", "fills", "resting", "trades", "requests":
+        panel = await page.locator(f"#{name}-panel").bounding_box()
+        assert 40 < panel["height"] < 90, name  # a heading, and a line or two of text

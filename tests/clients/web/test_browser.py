@@ -9,21 +9,11 @@ from playwright.async_api import expect
 from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.web.site import open_site
 from spreadbook.protocol.folder import Listener
-from support.screen import shows, sign_in
+from support.screen import send, shows, sign_in, type_strategy
 from support.servers import QUOTES, SPREAD, A, B, spreadbook
 
 PRICE, QUANTITY = "#ticket [name=price]", "#ticket [name=quantity]"
 BUY_WRITE = f"+100*XYZ -{A}"
-
-
-async def send(page):
-    await page.click("#send")
-    await page.click("#confirm-send")
-
-
-async def type_strategy(page, text):
-    await page.fill("#typed input", text)
-    await page.press("#typed input", "Enter")
 
 
 async def test_a_spread_is_clicked_together_traded_and_remembered(live, site, page):

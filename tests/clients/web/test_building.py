@@ -5,14 +5,12 @@ import re
 import pytest
 
 from spreadbook import Sandbox
-from spreadbook.clients.connection.folder import Folder
 from spreadbook.clients.web.names import strategy_name
 from spreadbook.clients.web.reading import read_legs
-from spreadbook.clients.web.site import open_site
-from spreadbook.protocol.folder import Listener
 from spreadbook.protocol.notation import parse_instrument, short_name
+from spreadbook.protocol.reasons import Refusal
 from spreadbook.protocol.strategy import canonical_form
-from support.screen import expect
+from support.screen import expect, figure, send, shows, type_strategy, visiting
 from support.servers import A, B
 
 
@@ -44,37 +42,42 @@ def test_a_strategy_is_named_for_what_its_buyer_gets(text, name, reversed_name):
 
 
 async def test_what_the_screen_shows_can_be_typed(site):
-    books = site.market.books
+    market = site.market
     for text in "+C30 -2*C35 +C40", "-C30 +c30", "+100*XYZ -C30", "-C30 +P30 +100*XYZ":
-        assert read_legs(books, short_name(legs_of(text))) == legs_of(text)
-    assert read_legs(books, short_name(A)) == ((A, 1),)
-    assert read_legs(books, "-2 xyz jul 17 '26 35c") == ((B, -2),)
+        assert read_legs(market, short_name(legs_of(text))) == legs_of(text)
+    assert read_legs(market, short_name(A)) == ((A, 1),)
+    assert read_legs(market, "-2 xyz jul 17 '26 35c") == ((B, -2),)
+
+
+async def test_bare_strikes_are_of_the_expiry_on_view(site):
+    def read(text):
+        return read_legs(site.market, text, "XYZ", "2026-07-17")
+
+    for text in "+30C -35C", "30c-35c", "+30 C, -35 C", "+30C \N{MINUS SIGN}35C", f"+{A} -{B}":
+        assert read(text) == ((A, 1), (B, -1))
+    assert read("+100*xyz -30C") == legs_of("+100*XYZ -C30")
+    assert read("-30C Oct16'26 +30C") == legs_of("-C30 +c30")
     for text, complaint in (
         ("XYZ Jul17'26", "cannot read"),
-        ("XYZ Jul17'26 +30C oops", "cannot read 'OOPS'"),
+        ("+30C oops", "cannot read 'oops'; write it as XYZ"),
         ("XYZ Jul32'26 +30C", "not a date"),
-        ("XYZ Jul17'26 +0*30C", "in ratios from 1"),
+        ("+0*30C", "in ratios from 1"),
+        ("+30.5C", "XYZ Jul17'26 30.5C is not listed"),
+        ("XYZ260717X00030000", "not an option symbol"),
     ):
-        with pytest.raises(ValueError, match=complaint):
-            read_legs(books, text)
+        with pytest.raises((ValueError, Refusal), match=complaint):
+            read(text)
 
 
 @pytest.fixture
 async def sandbox(page):
     """A sandbox's screen, on its second expiry."""
     with Sandbox() as box:
-        folder = Folder(box.folder)
-        async with open_site(folder, folder.port + Listener.WEB, visitor="bob") as site:
-            await page.goto(site.address)
+        async with visiting(page, box):
             tab = page.locator("#expiries button").nth(1)
             await tab.click()
             await expect(tab).to_have_attribute("aria-pressed", "true")
             yield box
-
-
-async def figure(page, title):
-    text = await page.locator(f"#figures dt:text-is('{title}') + dd").inner_text()
-    return float(re.sub(r"[^\d.-]", "", text))
 
 
 async def has_legs(page, strikes, *legs):
@@ -159,3 +162,45 @@ async def test_strategies_are_built_moved_weighed_and_confirmed(sandbox, page):
     await page.reload()
     await expect(page.locator("#user")).to_have_text("bob")
     await expect(page.locator("#ask-first")).not_to_be_checked()
+
+
+@pytest.mark.slow
+async def test_the_ticket_prices_warns_and_forgets_an_old_refusal(sandbox, page):
+    market = sandbox.market()
+    low, high = (market.find("call", expiry=market.expiries[1], strike=at) for at in (35, 36))
+    market.set_quote(low, "0.10", "0.20")
+    market.set_quote(high, None, "0.06")
+    await expect(page.locator("[data-key$=' 360000'] .call.offer")).to_have_text("0.06")
+    await type_strategy(page, "+35C -36C")
+    # One leg has no bid, so the spread has no offer. The legs' middles are 0.15 and 0.03.
+    await shows(page, "#touch", "Leg bid 0.04 Middle 0.12 Leg offer \N{EN DASH}")
+    await shows(page, "#words", "for a debit of 0.12")
+
+    await page.fill("#ticket [name=price]", "50")  # for a spread that is one dollar wide
+    await page.click("#send")
+    await shows(page, "#confirm", "cannot make a profit")
+    await page.click("#confirm-send")
+    await expect(page.locator("#outcome")).to_have_text(re.compile(r"been mixed up\?$"))
+    await page.fill("#ticket [name=price]", "0.05")
+    await expect(page.locator("#outcome")).to_be_empty()
+    await page.click("#send")
+    await shows(page, "#confirm", "debit of 0.05")
+    await expect(page.locator("#confirm")).not_to_contain_text("cannot")
+
+
+@pytest.mark.slow
+async def test_the_markets_lists_write_a_strategy_as_its_button_does(sandbox, page):
+    await page.select_option("#shapes-kind", "put")
+    await page.fill("#ticket [name=quantity]", "2")
+    for shape, legs, side in (
+        ("Calendar", "XYZ Jul17'26 -29P XYZ Oct16'26 +29P", "Buy"),
+        ("Iron condor", "XYZ Jul17'26 -27P +28P +30C -31C", "Sell"),
+    ):
+        await page.get_by_role("button", name=shape).click()
+        await shows(page, "#words", shape.lower())
+        await page.click("#at-middle")
+        price = await page.input_value("#ticket [name=price]")
+        await send(page)
+        await shows(page, "#resting", f"{shape.lower()} mine {side} 2 {price}", legs)
+        sandbox.fill(sandbox.orders("bob")[-1])
+        await shows(page, "#trades", f"{legs} 2 {price}")

@@ -24,17 +24,19 @@ async def test_the_quotes_give_back_the_model_that_made_them():
             symbol = simulated.find("put", days=30, delta=0.4)
             [row] = (row for row in simulated.chain() if row.symbol == symbol)
             assert valuation.volatility(symbol) == pytest.approx(row.iv, abs=0.01)
-            assert valuation.greeks(symbol).delta == pytest.approx(row.delta, abs=0.01)
-            assert valuation.greeks(symbol).theta == pytest.approx(row.theta, rel=0.05)
+            assert valuation.greeks(symbol)["delta"] == pytest.approx(row.delta, abs=0.01)
+            assert valuation.greeks(symbol)["theta"] == pytest.approx(row.theta, rel=0.05)
 
-            # The same quotes ten years on still say where the stock is, and nothing more.
+            # The same quotes ten years on still give all that does not depend on the date.
             later = Valuation(market.books, market.chains)
             later.books_changed(valuation.now + 3_650 * 86_400 * 10**9)
             assert later.spot(simulated.underlying) == valuation.spot(simulated.underlying)
-            assert (later.volatility(symbol), later.greeks(symbol)) == (None, None)
+            assert later.volatility(symbol) is None
+            undated = {"delta": row.delta, "gamma": row.gamma}
+            assert later.greeks(symbol) == pytest.approx(undated, abs=0.005)
 
 
 async def test_nothing_is_made_up_where_the_quotes_do_not_say(site):
     valuation = site.market.valuation  # two calls are quoted, and no put or stock
-    assert (valuation.spot("XYZ"), valuation.volatility(A), valuation.greeks(B)) == (None,) * 3
-    assert valuation.greeks("XYZ").delta == 1
+    assert (valuation.spot("XYZ"), valuation.volatility(A), valuation.greeks(B)) == (None, None, {})
+    assert valuation.greeks("XYZ")["delta"] == 1
