@@ -14,6 +14,7 @@ from .tables import MOST_ROWS, Row, Table, described, price_text
 from .valuation import stock_middle
 
 _GREEK_DECIMALS = {"delta": 1, "gamma": 2, "theta": 2, "vega": 2}
+_GREEK_DIGITS = 4
 
 Figures = dict[str, float | None]  # each is None where the quotes do not give it
 
@@ -90,7 +91,13 @@ def _row(marked: _Marked) -> Row:
         if figure is None:
             row[name] = ""
         elif name in _GREEK_DECIMALS:
-            row[name] = f"{figure:z.{_GREEK_DECIMALS[name]}f}"
+            row[name] = _greek_text(figure, _GREEK_DECIMALS[name])
         else:
             row[name] = price_text(int(figure))
     return row
+
+
+def _greek_text(figure: float, decimals: int) -> str:
+    """A large one gives up its decimals, to fit its column."""
+    room = max(_GREEK_DIGITS - len(str(int(abs(figure)))), 0)
+    return f"{figure:z.{min(decimals, room)}f}"

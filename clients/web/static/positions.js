@@ -8,16 +8,28 @@ import { SHARES, dollars, parsePrice } from "./prices.js";
 import { listen, rows } from "./store.js";
 
 const LOT = Number(SHARES);
+const WHOLE_DOLLARS = new Intl.NumberFormat("en-US", {
+  style: "currency",
+  currency: "USD",
+  maximumFractionDigits: 0,
+});
 const unticked = new Set(); // symbols
 
 const toneOf = (number) => (number > 0 ? "buy" : number < 0 ? "sell" : "");
 const gcd = (a, b) => (b ? gcd(b, a % b) : Math.abs(a));
 
+// A large sum gives up its cents, to fit its column.
+function amount(text) {
+  if (Math.abs(text) < 10_000) return dollars(parsePrice(text));
+  return WHOLE_DOLLARS.format(text);
+}
+
 const money = (title, field) => ({
   title,
-  text: (row) => (row[field] ? dollars(parsePrice(row[field])) : "–"),
+  kind: "wraps",
+  text: (row) => (row[field] ? amount(row[field]) : "–"),
 });
-const greek = (title, field) => ({ title, text: (row) => row[field] || "–" });
+const greek = (title, field) => ({ title, kind: "wraps", text: (row) => row[field] || "–" });
 
 function tick({ symbol, label, held }) {
   if (!held) return [];

@@ -144,3 +144,27 @@ async def test_signed_out_on_a_phone_an_empty_panel_takes_little_room(site, page
     for name in "payoff", "ladder", "orders", "positions", "fills", "resting", "trades", "requests":
         panel = await page.locator(f"#{name}-panel").bounding_box()
         assert 40 < panel["height"] < 90, name  # a heading, and a line or two of text
+
+
+async def test_a_large_positions_figures_are_not_cut_short(page):
+    with Sandbox(spot=600, size=900) as box:
+        market = box.market()
+        call = market.find("call", strike=550)
+        with box.trader("bob") as bob:
+            bob.sell(900, call, market.quote(call).bid.price).fill()
+        market.move(spot="+5%")
+        value = 900 * 100 * float(market.mid(call))
+        async with visiting(page, box):
+            await shows(page, "#positions", "-900")
+            shown = await page.inner_text("#positions .total td:nth-child(5)")
+            assert float(re.sub("[$,]", "", shown)) == pytest.approx(-value, rel=0.001)
+            assert "." not in shown
+            # So deep in the money, each contract moves as its 100 shares do.
+            await expect(page.locator("#positions .total td:nth-child(7)")).to_have_text("-90000")
+            for size in DESK, PHONE:
+                await page.set_viewport_size(size)
+                cut_short = await page.eval_on_selector_all(
+                    "#positions td",
+                    "all => all.filter(td => td.scrollWidth > td.clientWidth).map(td => td.innerText)",
+                )
+                assert cut_short == []
