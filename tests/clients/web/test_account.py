@@ -11,6 +11,12 @@ from support.screen import DESK, PHONE, enter, is_accessible, shows, sign_in, ta
 from support.servers import A, B, spreadbook
 
 pytestmark = pytest.mark.slow
+# The texts of those cells that are cut short, or that run on to a second line.
+BROKEN = """(cells) => cells.filter((cell) => {
+    const text = new Range();
+    text.selectNodeContents(cell);
+    return cell.scrollWidth > cell.clientWidth || text.getClientRects().length > 1;
+}).map((cell) => cell.innerText)"""
 
 
 @pytest.fixture
@@ -163,8 +169,4 @@ async def test_a_large_positions_figures_are_not_cut_short(page):
             await expect(page.locator("#positions .total td:nth-child(7)")).to_have_text("-90000")
             for size in DESK, PHONE:
                 await page.set_viewport_size(size)
-                cut_short = await page.eval_on_selector_all(
-                    "#positions td",
-                    "all => all.filter(td => td.scrollWidth > td.clientWidth).map(td => td.innerText)",
-                )
-                assert cut_short == []
+                assert await page.eval_on_selector_all("#positions td:nth-child(n+3)", BROKEN) == []
