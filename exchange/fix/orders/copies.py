@@ -53,7 +53,7 @@ class Copier:
         self._passing: dict[tuple[object, ...], Ticket] = {}  # of what is not an order
 
     def hear(self, user: str, reports: Mapping[str, list[Report]]) -> None:
-        """Fills go in the order in which they were made, each after its owner's earlier news."""
+        """Fills go in the order in which they were made, each after its owner's earlier reports."""
         unread = {name: iter(reports[name]) for name in self._state.followed if name in reports}
         for each in reports.get(user, ()):
             if isinstance(each, Copied):

@@ -32,36 +32,36 @@ def close_day(state: SessionState) -> None:
     state.quotes, state.numbered_since = {}, 0
 
 
-def _ticket(state: SessionState, news: Fill | Cancelled | Replaced) -> Ticket | None:
+def _ticket(state: SessionState, event: Fill | Cancelled | Replaced) -> Ticket | None:
     """None for what was entered over the binary protocol."""
-    origin = "order" if isinstance(news, Replaced) else news.origin
-    if origin == "quote" and isinstance(news, Filled):
-        return state.quotes.get(quote_name(news.side, news.symbol))
+    origin = "order" if isinstance(event, Replaced) else event.origin
+    if origin == "quote" and isinstance(event, Filled):
+        return state.quotes.get(quote_name(event.side, event.symbol))
     if origin == "crowd":
-        return state.tickets.get(state.responses.get(news.order_id, ""))
+        return state.tickets.get(state.responses.get(event.order_id, ""))
     if origin not in ("order", "contra"):
         return None
-    return state.tickets.get(ticket_name(news.order_id, origin))
+    return state.tickets.get(ticket_name(event.order_id, origin))
 
 
-def _update(out: Outbox, ticket: Ticket, news: Fill | Cancelled | Replaced) -> None:
-    out.time = news.time
-    if isinstance(news, Cancelled):
-        ended_as = Exec.EXPIRED if news.cause in ("close", "expired") else Exec.CANCELLED
+def _update(out: Outbox, ticket: Ticket, event: Fill | Cancelled | Replaced) -> None:
+    out.time = event.time
+    if isinstance(event, Cancelled):
+        ended_as = Exec.EXPIRED if event.cause in ("close", "expired") else Exec.CANCELLED
         ticket.ended_as = ended_as.value
-        report(out, ticket, ended_as, (Tag.Text, news.cause))
-    elif isinstance(news, Replaced):
-        ticket.quantity, ticket.price = news.quantity, news.price
-        why = "replaced over the binary protocol" if news.number else "released from the floor"
+        report(out, ticket, ended_as, (Tag.Text, event.cause))
+    elif isinstance(event, Replaced):
+        ticket.quantity, ticket.price = event.quantity, event.price
+        why = "replaced over the binary protocol" if event.number else "released from the floor"
         report(out, ticket, Exec.RESTATED, (Tag.ExecRestatementReason, "99"), (Tag.Text, why))
     else:
-        written = news
-        if news.origin == "quote":  # it may have been changed since, over the binary protocol
-            ticket.quantity = ticket.filled + news.quantity + news.open
-        elif ticket.auction and news.side != read_side(ticket.side):
-            written = replace(news, price=-news.price)  # it wrote the auction's legs the other way
+        written = event
+        if event.origin == "quote":  # it may have been changed since, over the binary protocol
+            ticket.quantity = ticket.filled + event.quantity + event.open
+        elif ticket.auction and event.side != read_side(ticket.side):
+            written = replace(event, price=-event.price)  # it wrote the auction's legs reversed
         if out.originals is not None:
-            out.originals[id(news)] = ticket.for_copying(), written
+            out.originals[id(event)] = ticket.for_copying(), written
         report_fill(out, ticket, written)
 
 
@@ -73,8 +73,8 @@ def _end_hidden_side(out: Outbox, order_id: int) -> None:
         report(out, hidden, Exec.CANCELLED, (Tag.Text, "unfilled"))
 
 
-def _pulled(out: Outbox, news: Pulled) -> None:
-    out.time = news.time
+def _pulled(out: Outbox, event: Pulled) -> None:
+    out.time = event.time
     if out.state.quotes:
-        what = " ".join(filter(None, (news.side, "quotes in", news.symbol or news.underlying)))
-        out.send(Kind.QUOTE_ACK, [(Tag.QuoteStatus, "6"), (Tag.Text, f"{news.cause}: {what}")])
+        what = " ".join(filter(None, (event.side, "quotes in", event.symbol or event.underlying)))
+        out.send(Kind.QUOTE_ACK, [(Tag.QuoteStatus, "6"), (Tag.Text, f"{event.cause}: {what}")])
