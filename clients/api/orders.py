@@ -66,10 +66,11 @@ class Fill:
     @classmethod
     def of(cls, report: reports.Fill, participant: str = "") -> "Fill":
         """The fill that a report on the wire tells of."""
+        legs: tuple[LegFill, ...]
         if type(report) is reports.Filled:
-            legs = [_leg_fill(report.symbol, report.side, report.quantity, report.price)]
+            legs = (_leg_fill(report.symbol, report.side, report.quantity, report.price),)
         else:
-            legs = list(starmap(_leg_fill, leg_prints(report)))
+            legs = tuple(starmap(_leg_fill, leg_prints(report)))
         fields = {
             "time": report.time,
             "match_id": report.match_id,
@@ -79,7 +80,7 @@ class Fill:
             "quantity": report.quantity,
             "price": to_decimal(report.price),
             "open": report.open,
-            "legs": tuple(legs),
+            "legs": legs,
             "source": report.source,
             "late": report.late,
             "participant": participant,

@@ -10,7 +10,7 @@ answered before any of ours could be mistaken.
 import asyncio
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random, SystemRandom
 from typing import Any, Final
 
@@ -127,13 +127,11 @@ class Outbox:
         self._unwritten = {part.due: part for part in parts if part.numbers} | self._unwritten
         return True
 
-    def is_due(self, number: int) -> bool:
-        """Whether the next answer should have that number. If not, it is another program's."""
-        return self._written[0].due == number if self._written else False
-
-    def settle(self, answer: Answer, result: object) -> None:
-        """Give the answer that is due, and what was made of it, to whoever awaits it."""
-        group = self._written[0]
+    def settle(self, answer: Answer, apply: Callable[[Any], object]) -> bool:
+        """Apply the answer, and pass it to whoever awaits it. False if it is another program's."""
+        if not self._written or (group := self._written[0]).due != answer.number:
+            return False
+        result = apply(answer)
         self.last_answered = group.due
         self._count -= 1
         group.due += group.numbers.step
@@ -141,6 +139,7 @@ class Outbox:
             self._written.popleft()
         if group.call is not None:
             group.call.answered(answer, result)
+        return True
 
     def fail(self, error: Exception) -> None:
         for group in (*self._written, *self._unwritten.values()):

@@ -122,9 +122,8 @@ class Session(Connection):
         for report in read_reports(payloads):
             self.next_report += 1
             if isinstance(report, Answer) and report.number > outbox.last_answered:
-                if not outbox.is_due(report.number):
+                if not outbox.settle(report, on_report):
                     raise self._not_alone()
-                outbox.settle(report, on_report(report))
             elif report is not None:
                 on_report(report)
         if was_catching_up:
