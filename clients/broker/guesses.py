@@ -4,11 +4,10 @@ from asyncio import Lock, sleep
 from collections.abc import Awaitable, Callable
 from typing import Final
 
+from spreadbook.protocol.guessing import FREE_FAILURES, delay_after
+
 from .errors import unauthorized
 
-_FREE_FAILURES: Final = 2
-_FIRST_DELAY_SECONDS: Final = 0.5
-_LONGEST_DELAY_SECONDS: Final = 4.0
 _MOST_WAITING: Final = 8
 _MOST_REMEMBERED: Final = 10_000
 
@@ -39,14 +38,13 @@ class Attempts:
 
     def _limit_queue(self) -> None:
         """So that a burst of guesses cannot hold connections open, or lock a key out for long."""
-        if self._failures > _FREE_FAILURES and self._waiting > _MOST_WAITING:
+        if self._failures > FREE_FAILURES and self._waiting > _MOST_WAITING:
             raise unauthorized("too many wrong secrets were sent for this key; try again later")
 
     async def _check_in_turn(self, guess: int, is_right: Callable[[], Awaitable[bool]]) -> bool:
         self._limit_queue()
-        if (excess := self._failures - _FREE_FAILURES) > 0:
-            seconds = _FIRST_DELAY_SECONDS * 2 ** min(excess - 1, 8)
-            await sleep(min(seconds, _LONGEST_DELAY_SECONDS))
+        if seconds := delay_after(self._failures):
+            await sleep(seconds)
         if await is_right():
             self._failures = 0
             return True

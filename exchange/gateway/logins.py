@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Final
 from weakref import WeakValueDictionary
 
+from spreadbook.protocol.guessing import delay_after
 from spreadbook.protocol.hashes import check_password
 from spreadbook.protocol.login import Login, name_meant
 
@@ -17,9 +18,6 @@ from ..config.passwords import COST
 from ..process.log import log
 from .roster import Roster
 
-FREE_FAILURES: Final = 2
-FIRST_DELAY_SECONDS: Final = 0.5
-LONGEST_DELAY_SECONDS: Final = 4.0
 _REMEMBERED: Final = 10_000
 # Checked in place of an unknown user's hash, so that timing does not tell who exists.
 _NOBODY: Final = f"scrypt${COST}$00${'0' * 64}"
@@ -93,7 +91,7 @@ class Logins:
             await asyncio.sleep(attempts.not_before - loop.time())
             # Counted as failed until it passes, so hanging up early wins a guesser nothing.
             attempts.failures += 1
-            attempts.not_before = loop.time() + _delay(attempts.failures)
+            attempts.not_before = loop.time() + delay_after(attempts.failures)
             passed = await self._matches(source, user, forms)
             if passed:
                 attempts.failures, attempts.not_before = 0, 0.0
@@ -122,11 +120,3 @@ class Logins:
             del self._attempts[next(iter(self._attempts))]  # the least recently used
         self._attempts[source, user] = attempts
         return attempts
-
-
-def _delay(failures: int) -> float:
-    if failures <= FREE_FAILURES:
-        return 0.0
-    return min(
-        FIRST_DELAY_SECONDS * (1 << min(failures - FREE_FAILURES - 1, 8)), LONGEST_DELAY_SECONDS
-    )

@@ -8,6 +8,7 @@ import msgpack
 import pytest
 
 from spreadbook.exchange.gateway import logins
+from spreadbook.protocol import guessing
 from spreadbook.protocol.hashes import check_password
 from support.raw import Raw, frame, login, message
 from support.servers import A, B, until
@@ -155,15 +156,15 @@ async def test_trading_goes_on_while_a_password_is_checked(live, checks):
 
 async def test_guesses_are_slowed_even_when_made_at_once(live):
     began = time.monotonic()
-    guesses = [attempt(live, "ann", f"guess{n}") for n in range(logins.FREE_FAILURES + 2)]
+    guesses = [attempt(live, "ann", f"guess{n}") for n in range(guessing.FREE_FAILURES + 2)]
     assert set(await asyncio.gather(*guesses)) == {b"J"}
-    assert time.monotonic() - began >= 0.9 * logins.FIRST_DELAY_SECONDS
+    assert time.monotonic() - began >= 0.9 * guessing.FIRST_DELAY_SECONDS
 
 
 async def test_a_guesser_does_not_lock_the_user_out(live, monkeypatch):
-    monkeypatch.setattr(logins, "FIRST_DELAY_SECONDS", 3_600)
-    monkeypatch.setattr(logins, "LONGEST_DELAY_SECONDS", 3_600)
-    for _ in range(logins.FREE_FAILURES + 1):
+    monkeypatch.setattr(guessing, "FIRST_DELAY_SECONDS", 3_600)
+    monkeypatch.setattr(guessing, "LONGEST_DELAY_SECONDS", 3_600)
+    for _ in range(guessing.FREE_FAILURES + 1):
         assert await attempt(live, "ann", "guess", ELSEWHERE) == b"J"
     # Even the right password waits there, or the wait would give a wrong one away.
     throttled = asyncio.create_task(attempt(live, "ann", live.password("ann"), ELSEWHERE))

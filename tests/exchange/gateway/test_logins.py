@@ -6,7 +6,7 @@ import pytest
 
 from spreadbook import LoginRefused, Trader
 from spreadbook.exchange.config.creating import participant_table
-from spreadbook.exchange.gateway import logins
+from spreadbook.protocol import guessing
 from support.fix import FixClient
 from support.raw import Raw, login, message
 from support.servers import A, B
@@ -82,9 +82,9 @@ async def test_a_soupbintcp_3_client_can_be_spared_the_welcome(venue):
 
 
 async def test_wrong_sign_ins_at_the_feed_do_not_delay_the_operator(live, monkeypatch):
-    monkeypatch.setattr(logins, "FIRST_DELAY_SECONDS", 3_600)
-    monkeypatch.setattr(logins, "LONGEST_DELAY_SECONDS", 3_600)
-    for _ in range(logins.FREE_FAILURES + 1):
+    monkeypatch.setattr(guessing, "FIRST_DELAY_SECONDS", 3_600)
+    monkeypatch.setattr(guessing, "LONGEST_DELAY_SECONDS", 3_600)
+    for _ in range(guessing.FREE_FAILURES + 1):
         assert await answer(live, "ops", "guess", feed=True) == b"J"
     assert await answer(live, "ops", live.password("ops")) == b"A"
     with pytest.raises(LoginRefused):
