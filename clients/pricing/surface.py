@@ -1,7 +1,7 @@
 """One class's prices: fitted to a chain, then repriced as the spot, volatility and time move."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cached_property
 from math import isfinite
 from typing import NamedTuple
@@ -13,10 +13,11 @@ from spreadbook.protocol.symbols import Option
 
 from ..chain.model import Quoted
 from .fitting import by_ladder, enterable, fitted_ladders, nearest_carry, offered, unquoted_series
-from .greeks import NEW_YORK, Greeks, Terms, years_left
+from .greeks import Greeks, Terms, years_left
 from .ladder import LEAST_VOLATILITY, Ladder, Series
 from .parity import implied_spot
 from .smiles import Smiles
+from .stock_path import day_of
 
 _CENT = DOLLAR // 100
 
@@ -107,7 +108,7 @@ class Surface(msgspec.Struct, dict=True):
 
     def typical_volatility(self) -> float:
         """At the money, a month after series were last fitted or added."""
-        day = datetime.fromtimestamp(self.listed_at // 10**9, NEW_YORK).date()
+        day = day_of(self.listed_at)
         volatility = self._smiles(self.listed_at).at(day + timedelta(days=30), self.spot)
         return max(volatility + self.shift, LEAST_VOLATILITY)
 

@@ -9,7 +9,7 @@ root of the time left, which is enough for delta and gamma but not for the other
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date, datetime
+from datetime import date
 
 from spreadbook.protocol.settings import SECOND
 from spreadbook.protocol.strategy import is_stock
@@ -19,8 +19,9 @@ from ..chain.model import Quoted
 from ..chain.times import daytime
 from ..connection.books import Books, SeriesBook
 from ..pricing.fitting import enterable, offered
-from ..pricing.greeks import NEW_YORK, years_left
+from ..pricing.greeks import years_left
 from ..pricing.parity import forwards
+from ..pricing.stock_path import day_of
 from ..pricing.surface import Model, Surface
 
 Strikes = dict[int, dict[str, SeriesBook]]  # the call and the put, by strike
@@ -96,8 +97,7 @@ class Valuation:
 
     def days_left(self, expiry: date) -> int | None:
         """Calendar days in New York, which are 0 on the day itself. None once it has expired."""
-        today = datetime.fromtimestamp(self.now // SECOND, NEW_YORK).date()
-        return None if self.has_expired(expiry) else (expiry - today).days
+        return None if self.has_expired(expiry) else (expiry - day_of(self.now)).days
 
     def _forget_if_stale(self) -> None:
         if self._is_stale and time.monotonic() - self._cleared_at >= _KEPT_SECONDS:

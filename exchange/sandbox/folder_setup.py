@@ -26,7 +26,6 @@ from spreadbook.clients.control.arguments import (
     as_text,
     read_date,
     read_price,
-    to_datetime,
     to_nanoseconds,
 )
 from spreadbook.clients.control.wire import SandboxError, bad_argument
@@ -34,6 +33,7 @@ from spreadbook.clients.market.participant import ROLES
 from spreadbook.clients.market.quotes import CENT
 from spreadbook.clients.market.state import ClassState, MakerSettings
 from spreadbook.clients.pricing.made_up import DEFAULT_SPOT, made_up_chain
+from spreadbook.clients.pricing.stock_path import day_of
 from spreadbook.clients.pricing.surface import Surface
 from spreadbook.protocol.folder import CONFIG_FILE, CREDENTIALS_FILE, DEFAULT_HOST, Listener
 from spreadbook.protocol.limits import MAX_PRICE
@@ -193,7 +193,7 @@ def create(folder: Path, plan: Plan, *, is_temporary: bool) -> None:
 
 
 def _check_not_expired(plan: Plan) -> None:
-    start = to_datetime(plan.state.now).date()
+    start = day_of(plan.state.now)
     if start <= start_of(plan.history[-1]).date():
         return
     last = max(quote.option.expiry for quote in plan.history[-1].quotes)

@@ -5,10 +5,11 @@ from typing import Final
 
 from spreadbook.clients.chain.model import Quoted
 from spreadbook.clients.chain.times import NEW_YORK
-from spreadbook.clients.control.arguments import to_datetime, to_nanoseconds
+from spreadbook.clients.control.arguments import to_nanoseconds
 from spreadbook.clients.market.quotes import CENT
 from spreadbook.clients.market.state import ClassState
 from spreadbook.clients.pricing.made_up import series_to_list
+from spreadbook.clients.pricing.stock_path import day_of
 from spreadbook.clients.pricing.surface import Surface
 from spreadbook.protocol.commands import Adjust, CloseDay, ListSeries
 from spreadbook.protocol.limits import MAX_QUOTE_ENTRIES
@@ -68,7 +69,7 @@ def delivery(option: Option, contracts: int, underlying: str) -> tuple[str, int,
 
 async def _take_closing_spots(running: Running, now: int, chain: dict[str, list[Quoted]]) -> None:
     """End-of-day files are often stamped 16:15. The close must not use the day before's spot."""
-    day = to_datetime(now).date()
+    day = day_of(now)
     closes_at = to_nanoseconds(close_of(day))
     if now <= closes_at:
         return
