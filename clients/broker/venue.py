@@ -12,7 +12,7 @@ from ..control.arguments import to_nanoseconds
 from ..control.controls import Controls
 from .errors import unavailable
 
-_TIMEOUT_SECONDS = 5  # long enough for a restart, and alpaca-py has no timeout of its own
+TIMEOUT_SECONDS = 5  # long enough for a restart, and alpaca-py has no timeout of its own
 
 
 class Venue:
@@ -37,7 +37,7 @@ class Venue:
         if self.sandbox is not None:
             await self.sandbox.aio.settle()
         try:
-            await asyncio.wait_for(self.feed.sync(), _TIMEOUT_SECONDS)
+            await asyncio.wait_for(self.feed.sync(), TIMEOUT_SECONDS)
         except TimeoutError:
             raise unavailable("the exchange cannot be reached just now") from None
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import Final
 
 from spreadbook.protocol.codec import decode_welcome
 from spreadbook.protocol.commands import Numbered
@@ -13,9 +12,8 @@ from ...connection.folder import Folder
 from ...connection.session import Session
 from ..errors import forbidden, unavailable
 from ..keys import Caller
+from ..venue import TIMEOUT_SECONDS
 from .ledger.store import Store
-
-_TIMEOUT_SECONDS: Final = 5  # long enough for a restart, and alpaca-py has no timeout of its own
 
 
 class AccountSession(Session):
@@ -74,7 +72,7 @@ class AccountSession(Session):
     async def wait_ready(self, last_report: int = 0) -> None:
         """Wait until it is logged in and has received that report, or else has ended."""
         try:
-            async with asyncio.timeout(_TIMEOUT_SECONDS):
+            async with asyncio.timeout(TIMEOUT_SECONDS):
                 while not self.connected and not self.has_ended:
                     self._heard.clear()
                     await self._heard.wait()
@@ -102,7 +100,7 @@ class AccountSession(Session):
     async def until_answered(self) -> None:
         """Wait for the last command's answer, which a sandbox may delay for as long as it likes."""
         while self._latest is not None and not self._latest.done():
-            done, _ = await asyncio.wait([self._latest], timeout=_TIMEOUT_SECONDS)
+            done, _ = await asyncio.wait([self._latest], timeout=TIMEOUT_SECONDS)
             if not done and not self.connected:
                 raise unavailable(
                     "the exchange went away before it answered; look the order up later, or send "
