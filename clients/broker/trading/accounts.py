@@ -73,6 +73,8 @@ class Accounts:
 
     def _had_stock_orders_resting(self, user: str) -> bool:
         blotter = Blotter(user, self._store.entries[user], lambda *_: None)
+        if not blotter.open:  # Until the reports are read, it has stock orders alone.
+            return False
         for report in map(read_report, self._store.reports[user]):
             if report is not None:
                 blotter.receive(report)

@@ -124,7 +124,9 @@ class Blotter:
 
     def receive(self, report: reports.Report) -> None:
         self.positions.receive(report)
-        if isinstance(report, reports.Filled | reports.ComplexFilled | reports.Done):
+        if isinstance(report, reports.Filled | reports.ComplexFilled) or (
+            isinstance(report, reports.Done) and report.adjustment is not None
+        ):
             self._trades.append(report)
         match report:
             case reports.Accepted():
