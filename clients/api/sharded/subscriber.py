@@ -8,9 +8,7 @@ from spreadbook.protocol.reasons import refuse
 from spreadbook.protocol.symbols import is_option
 
 from ...connection.runs import Gap
-from ..arguments import (
-    series_or_stock,
-)
+from ..arguments import series_or_stock
 from ..auctions import Auction
 from ..streams import Stream
 from ..subscriber import Subscriber
